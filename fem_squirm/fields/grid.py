@@ -1,0 +1,130 @@
+"""Piecewise polynomials on a tensor grid in the conformal coordinates (s, θ)."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cache
+from typing import ClassVar
+
+import numpy as np
+from numpy.polynomial import legendre
+
+from fem_squirm.fields.field import Tessellation, at_equal_arcs
+from fem_squirm.fields.mapping import ConformalMap
+
+
+@cache
+def lobatto(degree: int) -> np.ndarray:
+    """The degree + 1 Gauss–Lobatto points of [0, 1]."""
+    inner = legendre.Legendre.basis(degree).deriv().roots()
+    return np.r_[0, (inner + 1) / 2, 1]
+
+
+@cache
+def to_legendre(degree: int) -> np.ndarray:
+    """The matrix from values at the Lobatto points to Legendre coefficients."""
+    return np.linalg.inv(legendre.legvander(2 * lobatto(degree) - 1, degree))
+
+
+def subdivide(breaks: np.ndarray, local: np.ndarray) -> np.ndarray:
+    """The points `local` of [0, 1] in every interval, with shared ends given once."""
+    return np.append(breaks[:-1, None] + np.diff(breaks)[:, None] * local[:-1], breaks[-1])
+
+
+def _basis(breaks: np.ndarray, degree: int, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For each x, the numbers of the nodes of its interval and their basis functions there."""
+    cell = np.clip(np.searchsorted(breaks, x) - 1, 0, len(breaks) - 2)
+    local = 2 * (x - breaks[cell]) / np.diff(breaks)[cell] - 1
+    values = legendre.legvander(local, degree) @ to_legendre(degree)
+    return degree * cell[:, None] + np.arange(degree + 1), values
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """A mesh of the fluid, by the edges of its cells in s, from 0, and in θ, from 0 to π."""
+
+    s: np.ndarray
+    theta: np.ndarray
+    map: ConformalMap = field(default_factory=ConformalMap)
+
+    @property
+    def cells(self) -> tuple[int, int]:
+        """The number of cells, (radial, angular)."""
+        return len(self.s) - 1, len(self.theta) - 1
+
+    @property
+    def radius(self) -> float:
+        """e^s on the far boundary, which for a sphere is its radius."""
+        return float(np.exp(self.s[-1]))
+
+    def nodes(self, degree: int) -> tuple[np.ndarray, np.ndarray]:
+        """The values of s and of θ at which a `GridField` of this degree is given."""
+        return subdivide(self.s, lobatto(degree)), subdivide(self.theta, lobatto(degree))
+
+
+@dataclass(frozen=True, eq=False)
+class GridField:
+    """A `Field` by its `values[i, j, k]`: harmonic k at the nodes s[i], θ[j] of `grid.nodes`."""
+
+    grid: Grid
+    degree: int
+    values: np.ndarray
+    kind: ClassVar[str] = "grid"
+
+    def on_product(self, s: np.ndarray, theta: np.ndarray) -> np.ndarray:
+        """Values at every pair of the given s and θ. Beyond the far boundary they stay constant."""
+        rows, weights = _basis(self.grid.s, self.degree, np.minimum(s, self.grid.s[-1]))
+        radial = np.einsum("ia,iajk->ijk", weights, self.values[rows])
+        columns, weights = _basis(self.grid.theta, self.degree, theta)
+        return np.einsum("jb,ijbk->ijk", weights, radial[:, columns])
+
+    def on_points(self, w: np.ndarray) -> np.ndarray:
+        """Values at a flat array of w = s + iθ, with s moved into the domain."""
+        rows, radial = _basis(self.grid.s, self.degree, np.clip(w.real, 0, self.grid.s[-1]))
+        columns, angular = _basis(self.grid.theta, self.degree, w.imag)
+        values = np.zeros((len(w), self.values.shape[-1]), dtype=self.values.dtype)
+        for a, b in np.ndindex(self.degree + 1, self.degree + 1):
+            values += (radial[:, a] * angular[:, b])[:, None] * self.values[
+                rows[:, a], columns[:, b]
+            ]
+        return values
+
+    def at(self, z: np.ndarray, rho: np.ndarray) -> np.ndarray:
+        w = self.grid.map.invert(np.atleast_1d(z + 1j * np.abs(rho))).ravel()
+        inside = (w.real > -1e-6) & (w.real < self.grid.s[-1] + 1e-9)
+        values = np.full((len(w), self.values.shape[-1]), np.nan, dtype=complex)
+        values[inside] = self.on_points(w[inside])
+        return values.reshape(*np.shape(z), -1)
+
+    def tessellate(self, subdivisions: int) -> Tessellation:
+        local = np.linspace(0, 1, subdivisions + 1)
+        s, theta = subdivide(self.grid.s, local), subdivide(self.grid.theta, local)
+        position = self.grid.map(np.add.outer(s, 1j * theta))
+        n = np.arange(position.size).reshape(position.shape)
+        rays, rings = n[:, ::subdivisions], n[::subdivisions].T
+        return Tessellation(
+            points=np.column_stack([position.real.ravel(), np.abs(position.imag).ravel()]),
+            cells=np.stack([n[:-1, :-1], n[1:, :-1], n[1:, 1:], n[:-1, 1:]], -1).reshape(-1, 4),
+            harmonics=self.on_product(s, theta).reshape(position.size, -1),
+            edges=np.vstack([np.stack([m[:-1], m[1:]], -1).reshape(-1, 2) for m in (rays, rings)]),
+        )
+
+    def outline(self, count: int) -> np.ndarray:
+        position = self.grid.map(1j * np.linspace(0, np.pi, 4097))
+        return at_equal_arcs(np.column_stack([position.real, np.abs(position.imag)]), count)
+
+    def arrays(self) -> dict[str, np.ndarray]:
+        return {
+            "s": self.grid.s,
+            "theta": self.grid.theta,
+            "map": self.grid.map.coefficients,
+            "degree": np.array(self.degree),
+            "values": self.values,
+        }
+
+    @staticmethod
+    def from_arrays(arrays: Mapping[str, np.ndarray]) -> GridField:
+        """The inverse of `arrays`."""
+        grid = Grid(arrays["s"], arrays["theta"], ConformalMap(arrays["map"]))
+        return GridField(grid, int(arrays["degree"]), arrays["values"])

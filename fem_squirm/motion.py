@@ -1,0 +1,70 @@
+"""How a body moves under a stroke, and what that costs."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fem_squirm import fourier
+from fem_squirm.strokes import Stroke
+
+
+@dataclass(frozen=True, eq=False)
+class Motion:
+    """The outcome of the flow problem alone.
+
+    Attributes:
+        speed_harmonics: The harmonics of U(t).
+        power: 𝒫, the mean rate of working over 12πμa³ω²; None for a towed body.
+        drag: Force to tow the rigid body, over that on the sphere of equal volume.
+        capacitance: Flux onto a perfect absorber in still fluid, over that onto that sphere.
+        error_estimate: The largest relative error among these, with U relative to √𝒫.
+        converged: Whether that estimate meets the tolerance asked for.
+    """
+
+    speed_harmonics: np.ndarray = field(repr=False)
+    power: float | None
+    drag: float = 1.0
+    capacitance: float = 1.0
+    error_estimate: float = 0.0
+    converged: bool = True
+
+    @staticmethod
+    def of_sphere(stroke: Stroke, towed: bool) -> Motion:
+        """The closed forms for a sphere."""
+        power = None if towed else stroke.power
+        return Motion(stroke.coefficients[0], power, error_estimate=stroke.truncation)
+
+    def speed(self, t: ArrayLike) -> np.ndarray:
+        """U(t), positive towards the front."""
+        return fourier.evaluate(self.speed_harmonics, t)
+
+    @property
+    def mean_speed(self) -> float:
+        """⟨U⟩."""
+        return float(self.speed_harmonics[0].real)
+
+    @property
+    def efficiency(self) -> float | None:
+        """η = drag·⟨U⟩²/(2𝒫); None for a towed body."""
+        return None if self.power is None else self.drag * self.mean_speed**2 / (2 * self.power)
+
+    @property
+    def velocity_scale(self) -> float:
+        """Pe/ε: √𝒫 for a swimmer, and √⟨U²⟩ for a towed body."""
+        if self.power is None:
+            return float(np.sqrt(fourier.mean_product(self.speed_harmonics, self.speed_harmonics)))
+        return float(np.sqrt(self.power))
+
+    @property
+    def swims(self) -> bool:
+        """Whether ⟨U⟩ stands clear of the rounding in a stroke's table."""
+        return abs(self.mean_speed) > 1e-9 * self.velocity_scale
+
+    def summary(self) -> dict[str, Any]:
+        """The numbers that `fem-squirm swim --json` prints."""
+        keys = "mean_speed power efficiency drag capacitance error_estimate converged"
+        return {key: getattr(self, key) for key in keys.split()}

@@ -1,0 +1,25 @@
+"""Strokes: how the surface of the swimmer moves over one period."""
+
+from fem_squirm.strokes.catalogue import named
+from fem_squirm.strokes.eulerian import (
+    from_fourier,
+    from_function,
+    from_samples,
+    optimal_slip,
+    steady,
+)
+from fem_squirm.strokes.lagrangian import from_trajectories, from_trajectory_samples, wave
+from fem_squirm.strokes.stroke import Stroke
+
+__all__ = [
+    "Stroke",
+    "from_fourier",
+    "from_function",
+    "from_samples",
+    "from_trajectories",
+    "from_trajectory_samples",
+    "named",
+    "optimal_slip",
+    "steady",
+    "wave",
+]

@@ -1,0 +1,37 @@
+"""The strokes that have names, after Michelin & Lauga (arXiv:1210.1331)."""
+
+from collections.abc import Callable
+from functools import cache
+from importlib.resources import files
+
+import numpy as np
+
+from fem_squirm.errors import choice
+from fem_squirm.strokes.eulerian import steady
+from fem_squirm.strokes.lagrangian import from_trajectory_samples, wave
+from fem_squirm.strokes.stroke import Stroke
+
+
+def _stroke_a() -> Stroke:
+    with (files("fem_squirm.strokes") / "data" / "A.npz").open("rb") as file, np.load(file) as data:
+        return from_trajectory_samples(data["t"], data["mu0"], data["mu"], name="A")
+
+
+_MAKERS: dict[str, Callable[[], Stroke]] = {
+    "treadmill": lambda: steady([1], name="treadmill"),
+    "A": _stroke_a,
+    "B": lambda: wave(1 / 3, 1, name="B"),
+    "C": lambda: wave(1 / 3, 0, name="C"),
+}
+NAMES = tuple(_MAKERS)
+
+
+@cache
+def named(name: str) -> Stroke:
+    """`treadmill`, `A`, `B` or `C`, in any letter case.
+
+    The paper does not list its stroke A. Ours stands in for it: the best swimmer that `optimize`
+    finds at the Θmax where the efficiency is the paper's 22%.
+    """
+    spelled = {known.lower(): known for known in NAMES}.get(str(name).lower(), name)
+    return _MAKERS[choice("stroke", spelled, NAMES)]()
