@@ -1,0 +1,153 @@
+"""The flags and the printing that the commands share."""
+
+import argparse
+import math
+import sys
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from fem_squirm import parallel
+from fem_squirm.case import PECLET_KEYS, Case
+from fem_squirm.cli import status
+from fem_squirm.io import case_file, files
+from fem_squirm.io.text import one_line, to_json
+from fem_squirm.result import Result
+
+_CASE_FLAGS = "stroke period pe epsilon pe_swim tol cells degree radius harmonics modes"
+
+
+def add_stroke_arguments(parser: argparse.ArgumentParser) -> None:
+    """CASE, --stroke, --period and --tol."""
+    parser.add_argument("case", nargs="?", type=Path, metavar="CASE.toml", help="flags override it")
+    parser.add_argument(
+        "--stroke",
+        metavar="NAME|FILE",
+        help="treadmill, A, B, C, optimal-slip, or a table of t, alpha_1, ... or of t, mu0, mu",
+    )
+    parser.add_argument(
+        "--period", type=float, metavar="T", help="of a table, in the units of its t (default 2π)"
+    )
+    parser.add_argument("--tol", type=float, metavar="X", help="relative accuracy (default 1e-5)")
+
+
+def add_case_arguments(parser: argparse.ArgumentParser, *, resolution: bool = True) -> None:
+    """The flags that `case_from` reads: those of the stroke, the Péclet number and the experts'."""
+    add_stroke_arguments(parser)
+    scale = parser.add_mutually_exclusive_group()
+    scale.add_argument("--pe", type=float, metavar="X", help="Péclet number, ε√power")
+    scale.add_argument("--epsilon", type=float, metavar="X", help="ε = ωa²/κ")
+    scale.add_argument("--pe-swim", type=float, metavar="X", help="ε times the mean speed")
+    if not resolution:
+        return
+    expert = parser.add_argument_group("settings that otherwise follow from --tol")
+    expert.add_argument("--cells", type=int, nargs=2, metavar=("RADIAL", "ANGULAR"))
+    expert.add_argument("--degree", type=int, metavar="N", help="of the elements")
+    expert.add_argument("--radius", type=float, metavar="R", help="of the far boundary")
+    expert.add_argument("--harmonics", type=int, metavar="N", help="highest harmonic in time")
+    expert.add_argument("--modes", type=int, metavar="N", help="highest mode that carries nutrient")
+
+
+def add_json_argument(parser: argparse.ArgumentParser) -> None:
+    """--json."""
+    parser.add_argument("--json", action="store_true", help="print one JSON object, and no more")
+
+
+def add_output_arguments(parser: argparse.ArgumentParser, what: str = "the result") -> None:
+    """--json, --out DIR and --overwrite."""
+    add_json_argument(parser)
+    parser.add_argument("--out", type=Path, metavar="DIR", help=f"save {what} in this new folder")
+    parser.add_argument("--overwrite", action="store_true", help="replace earlier output in DIR")
+
+
+def mapping_from(args: argparse.Namespace) -> dict[str, Any]:
+    """The keys of the case file, overridden by those of the case flags that the command has."""
+    flags = {key: getattr(args, key, None) for key in _CASE_FLAGS.split()}
+    return case_file.override(case_file.read_mapping(args.case), flags)
+
+
+def case_from(args: argparse.Namespace, *, default_pe: float | None = None) -> Case:
+    """The case of the command line. `default_pe` serves where it gives no Péclet number."""
+    mapping = mapping_from(args)
+    if default_pe is not None and not mapping.keys() & PECLET_KEYS:
+        mapping["pe"] = default_pe
+    return case_file.case_from_mapping(mapping)
+
+
+def check_out(args: argparse.Namespace, marker: str = "result.json") -> None:
+    """Refuse an --out folder that could not be written, on every rank and before any work."""
+    if args.out is not None:
+        files.on_root(lambda: files.check_folder(args.out, overwrite=args.overwrite, marker=marker))
+
+
+def say(text: str = "") -> None:
+    """Print on stdout, once."""
+    if parallel.is_root():
+        print(text, flush=True)
+
+
+def warn(text: str) -> None:
+    """Print on stderr, once."""
+    if parallel.is_root():
+        print(text, file=sys.stderr, flush=True)
+
+
+def print_json(summary: Mapping[str, Any]) -> None:
+    """Print the one object of --json."""
+    say(to_json(summary))
+
+
+def print_rows(rows: Iterable[tuple[str, str | float | None]]) -> None:
+    """Print labelled values, without those that are None."""
+    for label, value in rows:
+        if value is not None:
+            say(f"  {label:<18}{value if isinstance(value, str) else format(value, '.6g')}")
+
+
+def with_error(value: float, relative_error: float) -> str:
+    """`1.332702 ± 0.000004`: the digits that the error justifies. The ± covers their rounding."""
+    error = abs(value) * relative_error
+    if not math.isfinite(error):
+        return f"{value:.6g} (no error estimate)"
+    decimals = min(12, max(0, 1 - math.floor(math.log10(error or 1e-12))))
+    units = math.ceil((error + abs(round(value, decimals) - value)) * 10**decimals)
+    return f"{value:.{decimals}f} ± {max(units, 1) / 10**decimals:.2g}"
+
+
+def print_result(result: Result) -> None:
+    """Print a result for people to read."""
+    body = result.case.body
+    shape = f"{'towed ' if body.towed else ''}{body.shape}"
+    say(f"Stroke {one_line(result.case.stroke.name)} on a {shape}, by the {result.method} method")
+    general = body.shape != "sphere"
+    print_rows(
+        [
+            ("mean uptake", with_error(result.mean_uptake, result.error_estimate)),
+            ("uptake range", _uptake_range(result)),
+            ("mean speed", result.mean_speed),
+            ("power", result.power),
+            ("efficiency", result.efficiency),
+            ("drag", result.drag if general else None),
+            ("capacitance", result.capacitance if general else None),
+            ("pe", result.pe),
+            ("epsilon", result.epsilon),
+            ("pe_swim", result.pe_swim),
+            ("work", f"{result.unknowns:,} unknowns, {result.seconds:.2f} s"),
+        ]
+    )
+    for note in result.notes:
+        say(f"Note: {note}")
+    if not result.converged:
+        say(f"The tolerance {result.case.tol:g} was NOT met: {result.reason}")
+
+
+def _uptake_range(result: Result) -> str | None:
+    if not result.uptake_range:
+        return None
+    error = 2 * result.uptake_error * abs(result.mean_uptake)
+    return with_error(result.uptake_range, error / result.uptake_range)
+
+
+def status_of(converged: bool) -> int:
+    """The exit status of a command whose answer did or did not meet its tolerance."""
+    return status.DONE if converged else status.NOT_CONVERGED

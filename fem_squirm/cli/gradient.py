@@ -1,0 +1,58 @@
+"""`fem-squirm gradient`."""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fem_squirm.cli import common, status
+from fem_squirm.io import files, results
+
+_MODES_SHOWN = 8
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    common.add_case_arguments(parser)
+    parser.add_argument(
+        "--check", action="store_true", help="run a Taylor test; exit 1 if it fails"
+    )
+    common.add_output_arguments(parser, "the result, its adjoint field and gradient.csv")
+
+
+def run(args: argparse.Namespace) -> int:
+    common.check_out(args)
+    case = common.case_from(args)
+    from fem_squirm import api
+
+    gradient = api.gradient(case, check=args.check)
+    if args.json:
+        common.print_json(gradient.summary())
+    else:
+        _print(gradient)
+    if args.out is not None:
+        files.on_root(lambda: _save(gradient, args.out, args.overwrite))
+        common.warn(f"Saved in {args.out}")
+    if args.check and not gradient.passed:
+        return status.DISAGREEMENT
+    return common.status_of(gradient.result.converged)
+
+
+def _print(gradient: Any) -> None:
+    common.print_result(gradient.result)
+    common.say("Gradient of the mean uptake at fixed Pe (--json and --out give all of it)")
+    common.say(f"  {'':<18}{'mean':>12}{'rms':>12}")
+    for mode, row in enumerate(np.asarray(gradient.gradient)[:_MODES_SHOWN], 1):
+        common.print_rows([(f"alpha_{mode}", f"{row.mean():12.3e}{np.mean(row**2) ** 0.5:12.3e}")])
+    if gradient.taylor_orders is not None:
+        verdict = "passed" if gradient.passed else "FAILED"
+        common.say(f"Taylor test {verdict}: the remainder of an exact gradient has order 2")
+        common.print_rows((name, f"{order:.2f}") for name, order in gradient.taylor_orders.items())
+
+
+def _save(gradient: Any, folder: Path, overwrite: bool) -> None:
+    header = ["t", *(f"gradient_{n + 1}" for n in range(len(gradient.gradient)))]
+    rows = np.vstack([gradient.times, gradient.gradient]).T.tolist()
+    with files.atomic_folder(folder, overwrite=overwrite) as draft:
+        results.write_into(gradient.result, draft)
+        files.write_csv(draft / "gradient.csv", header, rows)

@@ -1,0 +1,44 @@
+"""`fem-squirm mesh`."""
+
+import argparse
+from pathlib import Path
+
+from fem_squirm import parallel
+from fem_squirm.cli import common, status
+from fem_squirm.errors import InputError
+from fem_squirm.io import files
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    common.add_case_arguments(parser)
+    common.add_json_argument(parser)
+    parser.add_argument(
+        "--out",
+        type=Path,
+        default=Path("mesh.msh"),
+        metavar="FILE.msh|DIR",
+        help="the picture goes beside the mesh, as .png (default: mesh.msh)",
+    )
+    parser.add_argument("--overwrite", action="store_true", help="replace those two files")
+
+
+def run(args: argparse.Namespace) -> int:
+    file = args.out if args.out.suffix == ".msh" else args.out / "mesh.msh"
+    picture = file.with_suffix(".png")
+    case = common.case_from(args, default_pe=1)
+    if case.body.file == file.resolve():
+        raise InputError(f"{file} is the case's own mesh: choose another name with --out")
+    files.on_root(lambda: files.check_file(file, overwrite=args.overwrite))
+    files.on_root(lambda: files.check_file(picture, overwrite=args.overwrite))
+    from fem_squirm import api, viz
+
+    files.on_root(lambda: file.parent.mkdir(parents=True, exist_ok=True))
+    field = api.mesh(case, file)
+    if parallel.is_root():
+        viz.plot_mesh(field, picture)
+    cells = len(field.tessellate(1).cells)
+    if args.json:
+        common.print_json({"mesh": str(file), "picture": str(picture), "cells": cells})
+    else:
+        common.say(f"Wrote {file} ({cells:,} cells) and {picture}")
+    return status.DONE

@@ -1,0 +1,29 @@
+"""`fem-squirm solve`."""
+
+import argparse
+
+from fem_squirm.cli import common
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    common.add_case_arguments(parser)
+    parser.add_argument("--method", default="fem", help="fem, spectral, marching or asymptotic")
+    parser.add_argument("--adjoint", action="store_true", help="also solve for the adjoint field")
+    common.add_output_arguments(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    common.check_out(args)
+    case = common.case_from(args)
+    from fem_squirm import api
+
+    result = api.solve(case, method=args.method, adjoint=args.adjoint)
+    # The numbers come first, so that a full disk does not lose them.
+    if args.json:
+        common.print_json(result.summary())
+    else:
+        common.print_result(result)
+    if args.out is not None:
+        result.save(args.out, overwrite=args.overwrite)
+        common.warn(f"Saved in {args.out}")
+    return common.status_of(result.converged)

@@ -1,0 +1,33 @@
+"""`fem-squirm swim`."""
+
+import argparse
+
+from fem_squirm.cli import common
+from fem_squirm.io import case_file
+from fem_squirm.io.text import one_line
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    common.add_stroke_arguments(parser)
+    common.add_json_argument(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    # The flow does not depend on the Péclet number, so any will do.
+    case = case_file.case_from_mapping(case_file.override(common.mapping_from(args), {"pe": 0}))
+    from fem_squirm import api
+
+    motion = api.swim(case)
+    summary = motion.summary()
+    if args.json:
+        common.print_json(summary | {"notes": case.stroke.notes})
+    else:
+        common.say(f"Stroke {one_line(case.stroke.name)} on a {case.body.shape}")
+        keys = ("mean_speed", "power", "efficiency", "drag", "capacitance")
+        common.print_rows((key.replace("_", " "), summary[key]) for key in keys)
+        common.print_rows([("relative error", f"{motion.error_estimate:.1e}")])
+        for note in case.stroke.notes:
+            common.say(f"Note: {note}")
+        if not motion.converged:
+            common.say(f"The tolerance {case.tol:g} was NOT met.")
+    return common.status_of(motion.converged)

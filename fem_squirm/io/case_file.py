@@ -1,0 +1,201 @@
+"""Case files: the TOML keys, and the `Case` that they describe."""
+
+import os
+import re
+import tomllib
+from collections.abc import Collection, Mapping
+from dataclasses import fields, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fem_squirm import limits, strokes
+from fem_squirm.case import PECLET_KEYS, Body, Case, Resolution
+from fem_squirm.errors import InputError, choice, number
+from fem_squirm.io.decoding import read_text
+from fem_squirm.io.stroke_files import read_saved_stroke, read_stroke
+from fem_squirm.io.tables import Layout, read_table
+from fem_squirm.strokes import Stroke
+from fem_squirm.strokes.catalogue import NAMES
+from fem_squirm.strokes.sampling import PERIOD
+
+_CASE_BYTES = 1_000_000
+_NUMBERS = (*PECLET_KEYS, "tol")
+_SECTIONS = {
+    "stroke": ("kind", "name", "amplitude", "wavenumber", "alpha", "file", "period"),
+    "body": ("shape", "aspect", "file", "smoothing", "drive", "damkohler"),
+    "resolution": tuple(each.name for each in fields(Resolution)),
+}
+_KIND_KEYS = {
+    "wave": ("amplitude", "wavenumber"),
+    "modes": ("alpha",),
+    "table": ("file", "period"),
+    "trajectories": ("file", "period"),
+    "optimal-slip": (),
+    "saved": ("file",),
+}
+_PROFILE = Layout(("z", "rho"), max_rows=limits.OUTLINE_POINTS)
+
+
+def load_case(path: str | Path | None, **overrides: Any) -> Case:
+    """The case in a TOML file, with the keys in `overrides` replaced as by `override`."""
+    return case_from_mapping(override(read_mapping(path), overrides), Path())
+
+
+def read_mapping(path: str | Path | None) -> dict[str, Any]:
+    """The keys of a case file, with its files made absolute. None stands for an empty file."""
+    if path is None:
+        return {}
+    text = read_text(Path(path), _CASE_BYTES)
+    try:
+        return _normalised(tomllib.loads(text.replace("\xa0", " ")), Path(path).parent)
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{path} is not valid TOML: {error}{_syntax_hint(text, error)}") from None
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def _syntax_hint(text: str, error: Exception) -> str:
+    place = re.search(r"line (\d+)", str(error))
+    line = text.split("\n")[int(place[1]) - 1 if place else -1].strip()
+    for pattern, hint in (
+        (r"[“”‘’]", "use straight quotes"),
+        (r"\\", "write paths with /"),
+        (r"=\s*-?\d+,\d", "use a decimal point"),
+        (r"[=\[,]\s*-?\.\d|\d\.(?!\d)", "a decimal point needs a digit on each side"),
+        (r"=.*\d\s*/\s*\d", "write a fraction as a decimal"),
+        (r"=\s*[A-Za-z]", "put text in quotes"),
+    ):
+        if re.search(pattern, line.partition("#")[0]):
+            return f"; in `{line[:80]}`, {hint}"
+    return ""
+
+
+def full_key(key: str) -> str:
+    """A key with its section: `body.damkohler` for `damkohler`."""
+    dotted = [f"{section}.{name}" for section, names in _SECTIONS.items() for name in names]
+    owners = [each for each in dotted if each.partition(".")[2] == key]
+    return owners[0] if len(owners) == 1 else choice("key", key, [*_NUMBERS, *_SECTIONS, *dotted])
+
+
+def override(mapping: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """The mapping with other values for keys such as `pe`, `stroke` or `body.damkohler`.
+
+    None changes nothing. One of `pe`, `epsilon` and `pe_swim` displaces the others, and `stroke`
+    displaces the whole section. Files named here are relative to the working folder.
+    """
+    given = {full_key(key): value for key, value in changes.items() if value is not None}
+    displaced = PECLET_KEYS if given.keys() & PECLET_KEYS else ()
+    merged = {key: value for key, value in mapping.items() if key not in displaced}
+    merged = _normalised(merged | {k: v for k, v in given.items() if "." not in k}, Path())
+    for key, value in given.items():
+        section, _, name = key.partition(".")
+        if name:
+            merged[section] = merged.get(section, {}) | {name: value}
+    return merged
+
+
+def case_from_mapping(mapping: Mapping[str, Any], folder: str | Path = ".") -> Case:
+    """The case that the keys of a case file describe, with its files relative to `folder`."""
+    keys = _normalised(mapping, Path(folder))
+    numbers = {key: number(key, keys[key], 0) for key in _NUMBERS if key in keys}
+    if "stroke" in keys and not numbers.keys() & PECLET_KEYS:
+        raise InputError("no Péclet number is given: give one of pe, epsilon and pe_swim")
+    resolution = Resolution(**keys.get("resolution", {}))
+    body = body_from_mapping(keys)
+    settings: dict[str, Any] = {"body": body, "resolution": resolution, **numbers}
+    return Case(stroke_from_mapping(keys), **settings)
+
+
+def stroke_from_mapping(mapping: Mapping[str, Any], folder: str | Path = ".") -> Stroke:
+    """The stroke of a case, which need not have a Péclet number."""
+    keys = _normalised(mapping, Path(folder)).get("stroke")
+    if not keys:
+        raise InputError("no stroke is given: use --stroke NAME|FILE, or [stroke] in a case file")
+    if "kind" not in keys and "file" not in keys:
+        if keys.keys() != {"name"}:
+            raise InputError(
+                f"[stroke] needs a `kind` ({', '.join(_KIND_KEYS)}) to go with "
+                f"`{min(keys.keys() - {'name'})}`, or else a `name` alone"
+            )
+        return strokes.named(str(keys["name"]))
+    kind = choice("stroke kind", keys["kind"], _KIND_KEYS) if "kind" in keys else None
+    allowed = _KIND_KEYS[kind or "table"]
+    for key in sorted(keys.keys() - {"kind", "name", *allowed}):
+        raise InputError(f'`{key}` does not belong to a stroke of kind = "{kind or "table"}"')
+    for key in {"alpha", "file"}.intersection(allowed) - keys.keys():
+        raise InputError(f'a stroke of kind = "{kind}" needs `{key}`')
+    stroke = _stroke_of_kind(kind, keys)
+    return replace(stroke, name=str(keys["name"])) if "name" in keys else stroke
+
+
+def _stroke_of_kind(kind: str | None, keys: Mapping[str, Any]) -> Stroke:
+    match kind:
+        case "wave":
+            return strokes.wave(**{key: keys[key] for key in _KIND_KEYS[kind] if key in keys})
+        case "modes":
+            return strokes.steady(keys["alpha"])
+        case "optimal-slip":
+            return strokes.optimal_slip()
+        case "saved":
+            return read_saved_stroke(Path(keys["file"]))
+    return read_stroke(Path(keys["file"]), kind, keys.get("period", PERIOD))
+
+
+def body_from_mapping(mapping: Mapping[str, Any], folder: str | Path = ".") -> Body:
+    """The body of a case, which need not have a Péclet number."""
+    keys = _normalised(mapping, Path(folder)).get("body", {})
+    if keys.get("shape") == "profile":
+        if "file" not in keys:
+            raise InputError('shape = "profile" needs `file`, a table of z and rho')
+        keys["profile"] = _read_profile(Path(keys.pop("file")))
+    elif "file" in keys and "shape" not in keys:
+        raise InputError('`file` in [body] needs shape = "profile" or shape = "mesh"')
+    return Body(**keys)
+
+
+def _read_profile(path: Path) -> np.ndarray:
+    table = read_table(path, _PROFILE)
+    if len(set(table.units.values()) - {""}) > 1:
+        raise InputError(f"{path}: z is in {table.units['z']}, but rho is in {table.units['rho']}")
+    return np.column_stack([table["z"], table["rho"]])
+
+
+def _normalised(mapping: Mapping[str, Any], folder: Path) -> dict[str, Any]:
+    """A copy with only known keys, the stroke as a section, and files as absolute paths."""
+    keys = dict(mapping)
+    _check_keys(keys, (*_NUMBERS, *_SECTIONS), None)
+    if isinstance(keys.get("stroke"), str | Path):
+        keys["stroke"] = _stroke_section(str(keys["stroke"]), folder)
+    for section in keys.keys() & _SECTIONS:
+        if not isinstance(keys[section], Mapping):
+            raise InputError(f"`{section}` must be a section, [{section}], not {keys[section]!r}")
+        keys[section] = values = dict(keys[section])
+        _check_keys(values, _SECTIONS[section], section)
+        if "file" in values:
+            if not isinstance(values["file"], str | Path) or "\x00" in str(values["file"]):
+                raise InputError(f"`file` in [{section}] must be a path, not {values['file']!r}")
+            values["file"] = str((folder / values["file"]).absolute())
+    return keys
+
+
+def _stroke_section(word: str, folder: Path) -> dict[str, str]:
+    """The section for a stroke that is given by one word: a name or a file."""
+    if word.lower() == "optimal-slip":
+        return {"kind": "optimal-slip"}
+    named = word.lower() in map(str.lower, NAMES)
+    if not named and (Path(word).suffix or "/" in word or os.path.isfile(folder / word)):  # noqa: PTH113
+        return {"file": word}
+    return {"name": word}
+
+
+def _check_keys(keys: Mapping[str, Any], known: Collection[str], section: str | None) -> None:
+    for key in keys:
+        if key in known:
+            continue
+        if section and key in (*_NUMBERS, "stroke"):
+            raise InputError(f"`{key}` is in [{section}], but belongs above the first section")
+        for owner in (name for name, names in _SECTIONS.items() if key in names):
+            raise InputError(f"`{key}` belongs in the section [{owner}]")
+        choice(f"[{section}] key" if section else "key", key, known)

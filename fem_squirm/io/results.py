@@ -1,0 +1,159 @@
+"""Stored results: a folder that `load` reads back whole. docs/results.md gives the format."""
+
+import json
+import math
+import platform
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import asdict
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fem_squirm import __version__
+from fem_squirm.case import Case, Resolution
+from fem_squirm.errors import InputError
+from fem_squirm.fields import Field, GridField
+from fem_squirm.io import exports, files
+from fem_squirm.io.arrays import read_arrays
+from fem_squirm.io.case_file import case_from_mapping
+from fem_squirm.io.case_writer import write_case
+from fem_squirm.io.decoding import read_text
+from fem_squirm.io.text import to_json
+from fem_squirm.motion import Motion
+from fem_squirm.result import Result
+
+FORMAT = "fem_squirm result"
+VERSION = 1
+_LIBRARIES = "dolfinx-solver-real fenics-dolfinx fenics-basix fenics-ufl fenics-ffcx petsc4py"
+_LIBRARIES += " gmsh mpi4py numpy scipy pyvista"
+
+
+def save(result: Result, folder: str | Path, *, overwrite: bool = False, comm: Any = None) -> Path:
+    """Write the result into a new folder, whole or not at all.
+
+    Under MPI every rank of `comm` (by default, the world) must call this, and the root writes.
+    """
+
+    def write() -> None:
+        with files.atomic_folder(folder, overwrite=overwrite) as draft:
+            write_into(result, draft)
+
+    files.on_root(write, comm)
+    return Path(folder)
+
+
+def write_into(result: Result, folder: Path) -> None:
+    """Write the files of a result into a folder that exists, for callers that add their own."""
+    motion = asdict(result.motion)
+    arrays = {"uptake": result.uptake_harmonics, "speed": motion.pop("speed_harmonics")}
+    if result.transient is not None:
+        arrays["transient"] = result.transient
+    np.savez(folder / "signals.npz", allow_pickle=False, **arrays)
+    for name, field in result.fields.items():
+        np.savez(folder / f"{name}.npz", allow_pickle=False, **field.arrays())
+    record = {
+        "format": FORMAT,
+        "format_version": VERSION,
+        "summary": result.summary(),
+        "case": write_case(result.case, folder),
+        "terms": [getattr(term, "__name__", type(term).__name__) for term in result.case.terms],
+        "motion": motion,
+        "fields": {name: field.kind for name, field in result.fields.items()},
+        "versions": _versions(),
+    }
+    exports.write_signals(result, folder)
+    exports.write_paraview(result, folder)
+    files.write_text(folder / "result.json", to_json(record) + "\n")
+
+
+def load(folder: str | Path) -> Result:
+    """The result that `save` wrote. Nothing in the folder is run, nor anything outside it read."""
+    folder = Path(folder)
+    if folder.name == "result.json" and folder.is_file():
+        folder = folder.parent
+    if not (folder / "result.json").is_file():
+        raise InputError(f"{folder} is not a saved result: there is no result.json in it")
+    try:
+        record = json.loads(read_text(_member(folder, "result.json")))
+        _check_format(record, folder)
+        return _result(record, folder)
+    except InputError:
+        raise
+    except (AttributeError, LookupError, RecursionError, TypeError, ValueError) as error:
+        raise InputError(f"the result in {folder} is damaged: {error!r}") from None
+
+
+def _check_format(record: Mapping[str, Any], folder: Path) -> None:
+    if record.get("format") != FORMAT:
+        raise InputError(f"{folder} is not a result of fem_squirm")
+    if record["format_version"] > VERSION:
+        raise InputError(
+            f"{folder} has format version {record['format_version']}, and fem_squirm {__version__} "
+            f"reads up to version {VERSION}: upgrade fem_squirm"
+        )
+
+
+def _result(record: Mapping[str, Any], folder: Path) -> Result:
+    summary, motion = record["summary"], record["motion"]
+    signals = read_arrays(_member(folder, "signals.npz"))
+    notes = tuple(map(str, summary["notes"]))
+    if record["terms"]:
+        names = ", ".join(record["terms"])
+        notes += (f"Solved with UFL terms ({names}), which are not stored and not in its case.",)
+    return Result(
+        case=_case(record["case"], folder),
+        method=str(summary["method"]),
+        motion=Motion(
+            signals["speed"], **motion | {"error_estimate": _estimate(motion["error_estimate"])}
+        ),
+        uptake_harmonics=signals["uptake"],
+        error_estimate=_estimate(summary["error_estimate"]),
+        uptake_error=_estimate(summary["uptake_error"]),
+        reason=summary["reason"],
+        unknowns=int(summary["unknowns"]),
+        seconds=float(summary["seconds"]),
+        resolution=Resolution(**summary["resolution"]),
+        notes=notes,
+        fields={name: _field(kind, folder, name) for name, kind in record["fields"].items()},
+        transient=signals.get("transient"),
+    )
+
+
+def _case(keys: Mapping[str, Any], folder: Path) -> Case:
+    for section in (keys["stroke"], keys["body"]):
+        if "file" in section.keys():  # noqa: SIM118 (a bare word could name any file)
+            _member(folder, section["file"])
+    return case_from_mapping(keys, folder)
+
+
+def _field(kind: str, folder: Path, name: str) -> Field:
+    arrays = read_arrays(_member(folder, f"{name}.npz"))
+    if kind == GridField.kind:
+        return GridField.from_arrays(arrays)
+    if kind != "mesh":
+        raise ValueError(f"unknown kind of field {kind!r}")
+    from fem_squirm.elements.unstructured import MeshField
+
+    return MeshField.from_arrays(arrays)
+
+
+def _member(folder: Path, name: str) -> Path:
+    path = folder / name
+    if path.resolve().parent != folder.resolve():
+        raise InputError(f"the result in {folder} points to {name!r}, which is outside it")
+    return path
+
+
+def _estimate(value: float | None) -> float:
+    return math.inf if value is None else float(value)
+
+
+def _versions() -> dict[str, str]:
+    versions = {"fem_squirm": __version__, "python": platform.python_version()}
+    for library in _LIBRARIES.split():
+        with suppress(metadata.PackageNotFoundError):
+            versions[library] = metadata.version(library)
+    return versions

@@ -1,0 +1,80 @@
+"""Strokes from tables of amplitudes or of trajectories, and strokes stored exactly."""
+
+from pathlib import Path
+
+import numpy as np
+
+from fem_squirm import limits, strokes
+from fem_squirm.errors import InputError
+from fem_squirm.io.arrays import read_arrays
+from fem_squirm.io.tables import Layout, Table, read_table
+from fem_squirm.strokes import Stroke
+from fem_squirm.strokes.sampling import PERIOD
+from fem_squirm.strokes.trajectories import Trajectories
+
+
+def _repeats_times(rows: np.ndarray) -> bool:
+    return 2 * len(np.unique(rows[:, 0])) <= len(rows)
+
+
+AMPLITUDES = Layout(
+    ("t",), "alpha", 2 * limits.STROKE_HARMONICS + 1, fits=lambda rows: not _repeats_times(rows)
+)
+TRAJECTORIES = Layout(("t", "mu0", "mu"), fits=_repeats_times)
+_LAYOUTS = {"table": [AMPLITUDES], "trajectories": [TRAJECTORIES], None: [AMPLITUDES, TRAJECTORIES]}
+
+
+def read_stroke(path: Path, kind: str | None = None, period: float = PERIOD) -> Stroke:
+    """The stroke in a "table" or a file of "trajectories"; by default, whichever it is."""
+    table = read_table(path, *_LAYOUTS[kind])
+    try:
+        if table.layout is AMPLITUDES:
+            return strokes.from_samples(table["t"], _alpha(table), period=period, name=path.stem)
+        return strokes.from_trajectory_samples(
+            table["t"], table["mu0"], table["mu"], period=period, name=path.stem
+        )
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def _alpha(table: Table) -> np.ndarray:
+    """The amplitudes, with zeros for the modes that the table leaves out."""
+    given = {int(name.removeprefix("alpha_")): table[name] for name in table.columns if name != "t"}
+    if min(given) < 1:
+        raise InputError("the modes are numbered from alpha_1, which is the swimming speed")
+    if max(given) > limits.MODES:
+        raise InputError(f"the stroke has {max(given)} modes; the limit is {limits.MODES}")
+    alpha = np.zeros((len(table["t"]), max(given)))
+    for mode, column in given.items():
+        alpha[:, mode - 1] = column
+    return alpha
+
+
+def write_saved_stroke(stroke: Stroke, path: Path) -> None:
+    """Store all of a stroke in an `.npz` file."""
+    arrays = {
+        "coefficients": stroke.coefficients,
+        "name": np.array(stroke.name),
+        "truncation": np.array(stroke.truncation),
+        "notes": np.array(stroke.notes, dtype=str),
+        "optimal": np.array(stroke.optimal),
+    }
+    if stroke.trajectories is not None:
+        arrays |= {"labels": stroke.trajectories.labels, "paths": stroke.trajectories.harmonics}
+    np.savez_compressed(path, allow_pickle=False, **arrays)
+
+
+def read_saved_stroke(path: Path) -> Stroke:
+    """The inverse of `write_saved_stroke`."""
+    arrays = read_arrays(path)
+    try:
+        return Stroke(
+            arrays["coefficients"],
+            str(arrays["name"]),
+            Trajectories(arrays["labels"], arrays["paths"]) if "paths" in arrays else None,
+            float(arrays["truncation"]),
+            tuple(map(str, arrays["notes"])),
+            bool(arrays["optimal"]),
+        )
+    except (KeyError, TypeError) as error:
+        raise InputError(f"{path} is not a saved stroke: {error}") from None
