@@ -1,0 +1,76 @@
+"""`fem-squirm plot`."""
+
+import argparse
+from pathlib import Path
+
+from fem_squirm import parallel, viz
+from fem_squirm.cli import common, status
+from fem_squirm.errors import InputError, choice, number
+from fem_squirm.io import files, results
+from fem_squirm.viz import kinds, picture
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "result", type=Path, metavar="RESULT", help="the folder of a result, or the CSV of a sweep"
+    )
+    parser.add_argument("--kind", metavar="K", help=f"{', '.join(viz.KINDS)} (default: the first)")
+    parser.add_argument("--t", type=float, metavar="T", help="the time; a period is 2π (default 0)")
+    parser.add_argument("--x", metavar="COLUMN", help="of a sweep (default pe)")
+    parser.add_argument("--y", metavar="COLUMN", help="of a sweep (default mean_uptake)")
+    parser.add_argument(
+        "--out",
+        type=Path,
+        metavar="FILE",
+        help=".png, .pdf, .svg, .jpg or .tif; .gif for a movie (default: RESULT_KIND.png, here)",
+    )
+    parser.add_argument(
+        "--overwrite", action="store_true", help="replace FILE even in the folder of a result"
+    )
+    parser.add_argument("--show", action="store_true", help="open a window; save only with --out")
+
+
+def run(args: argparse.Namespace) -> int:
+    source = args.result.parent if args.result.name == "result.json" else args.result
+    if not source.exists():
+        raise InputError(f"there is no result or sweep {args.result}")
+    if args.show:
+        picture.require_screen()
+    if parallel.is_root():
+        drawn, file = _result(source, args) if source.is_dir() else _sweep(source, args)
+        if file is not None:
+            common.say(f"Wrote {drawn.save(file)}")
+        if args.show:
+            drawn.show()
+    return status.DONE
+
+
+def _result(folder: Path, args: argparse.Namespace) -> tuple[viz.Picture, Path | None]:
+    if args.x or args.y:
+        raise InputError(f"--x and --y are for a sweep, and {folder} is a folder")
+    kind = choice("kind of picture", args.kind or viz.KINDS[0], viz.KINDS)
+    t = number("t", args.t or 0.0)
+    stem = f"{folder.resolve().name}_{kind}" + (f"_t{t:g}" if t else "")
+    file = _output(args, stem, kinds.formats(kind))
+    return viz.plot(results.load(folder), kind, t=t, show=False), file
+
+
+def _sweep(table: Path, args: argparse.Namespace) -> tuple[viz.Picture, Path | None]:
+    if args.kind not in (None, "sweep") or args.t is not None:
+        raise InputError(f"--kind and --t are for the folder of a result, and {table} is a file")
+    x, y = args.x or "pe", args.y or "mean_uptake"
+    file = _output(args, f"{table.stem}_{y}_vs_{x}", picture.STILL_FORMATS)
+    return viz.charts.sweep(table, x=x, y=y), file
+
+
+def _output(args: argparse.Namespace, stem: str, formats: tuple[str, ...]) -> Path | None:
+    """The file to write, if any. An earlier picture is replaced, unless it is part of a result."""
+    if args.out is None and args.show:
+        return None
+    file: Path = args.out or Path()
+    if file.is_dir():
+        file /= stem + formats[0]
+    picture.check_format(file, formats)
+    in_result = (file.resolve().parent / "result.json").is_file()
+    files.check_file(file, overwrite=args.overwrite or not in_result)
+    return file

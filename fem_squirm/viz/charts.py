@@ -1,0 +1,240 @@
+"""Line charts. Each returns a `Picture`, and writes it to `file` if that is given."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fem_squirm.errors import InputError
+from fem_squirm.result import Result
+from fem_squirm.strokes import Stroke
+from fem_squirm.viz import labels
+from fem_squirm.viz.picture import File, Picture, literal, new_figure
+from fem_squirm.viz.sweep_table import read_series
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart.
+COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
+_MARKERS = "os^Dv<>P"
+_DASHES = ("-", "--", "-.", ":")
+_FEW_POINTS = 30
+_MOST_CURVES = 12
+_PERIOD = np.linspace(0, 2 * np.pi, 721)
+
+
+def uptake(result: Result, *, file: File = None) -> Picture:
+    """J(t) beside U(t), each with its mean; below them the start-up, if the result has it."""
+    marched = result.transient is not None
+    figure = new_figure(7.2, 5.2 if marched else 3.0)
+    figure.suptitle(labels.title(result), fontsize="medium")
+    grid = figure.add_gridspec(1 + marched, 2)
+    signals = (
+        ("uptake", "J", result.uptake(_PERIOD), result.mean_uptake),
+        ("speed", "U", result.speed(_PERIOD), result.mean_speed),
+    )
+    for column, (name, symbol, values, mean) in enumerate(signals):
+        axes = figure.add_subplot(grid[0, column])
+        axes.plot(_PERIOD, values, color=COLOURS[column])
+        axes.axhline(mean, color="0.35", ls="--", lw=0.8)
+        axes.set_title(rf"$\langle {symbol}\rangle$ = {mean:.5g}", fontsize="medium", loc="right")
+        axes.ticklabel_format(axis="y", useOffset=False)
+        _style(axes, "$t$", f"{name} ${symbol}$")
+        _one_period(axes)
+    if result.transient is not None:
+        _start_up(figure.add_subplot(grid[1, :]), result.transient, result.mean_uptake)
+    return Picture(figure).saved(file)
+
+
+def _start_up(axes: Axes, transient: np.ndarray, mean: float) -> None:
+    t, values = transient.T
+    axes.plot(t / (2 * np.pi), values, color=COLOURS[0], lw=0.9)
+    axes.axhline(mean, color="0.35", ls="--", lw=0.8)
+    axes.margins(x=0)
+    _style(axes, "periods since the start", "uptake $J$")
+
+
+def trajectories(stroke: Stroke, *, file: File = None) -> Picture:
+    """θ(t) = arccos ξ(μ0, t) for material points at equal steps of θ0, with the front on top."""
+    if stroke.trajectories is None:
+        raise InputError(
+            f"the stroke {stroke.name!r} is Eulerian, and has no trajectories: "
+            "the movie shows how its surface moves"
+        )
+    mu0 = np.cos(np.linspace(0, np.pi, 37)[1:-1])
+    theta = np.degrees(np.arccos(stroke.trajectories(mu0, _PERIOD)))
+    figure = new_figure(4.8, 3.8)
+    axes = figure.add_subplot()
+    axes.plot(_PERIOD, theta.T, color=COLOURS[0], lw=0.8)
+    axes.set_ylim(180, 0)
+    axes.set_yticks([0, 45, 90, 135, 180], ["front 0°", "45°", "90°", "135°", "rear 180°"])
+    widest = rf"$\Theta_\mathrm{{max}}$ = {stroke.max_angle:.1f}°"
+    axes.set_title(f"{labels.stroke(stroke.name)},  {widest}", fontsize="medium")
+    axes.set(xlabel="$t$", ylabel=r"$\theta$")
+    _one_period(axes)
+    return Picture(figure).saved(file)
+
+
+def comparison(
+    curves: Mapping[str, tuple[ArrayLike, ArrayLike]],
+    *,
+    xlabel: str,
+    ylabel: str,
+    file: File = None,
+) -> Picture:
+    """The curves above, and below them the gap of each to the first.
+
+    Where a curve has other abscissae than the first, the first is interpolated by a spline.
+    """
+    if not curves:
+        raise InputError("there are no curves to compare")
+    series = {name: _sorted(*curve) for name, curve in curves.items()}
+    first = next(iter(series))
+    figure = new_figure(5.6, 4.8)
+    top, bottom = figure.subplots(2, sharex=True, height_ratios=(2, 1))
+    gaps = [np.zeros(0)]
+    for index, (name, (x, y)) in enumerate(series.items()):
+        _curve(top, x, y, index)
+        if name != first:
+            gaps.append(np.abs(y - _interpolate(*series[first], x)))
+            _curve(bottom, x, gaps[-1], index)
+    if np.any(np.concatenate(gaps) > 0):
+        bottom.set_yscale("log", nonpositive="mask")
+    top.set_xscale(_scale(np.concatenate([x for x, _ in series.values()])))
+    top.legend(top.lines, map(literal, series), frameon=False)
+    top.ticklabel_format(axis="y", useOffset=False)
+    _style(top, "", ylabel)
+    _style(bottom, xlabel, f"gap to {literal(first)}")
+    return Picture(figure).saved(file)
+
+
+def convergence(
+    x: ArrayLike,
+    errors: ArrayLike,
+    *,
+    xlabel: str,
+    order: float | None = None,
+    ylabel: str = r"relative error of $\langle J\rangle$",
+    file: File = None,
+) -> Picture:
+    """Errors on logarithmic axes, with a guide whose slope has the size `order`.
+
+    The guide leans as the data do, so `x` may be a cell size or a number of cells. Levels whose
+    error is zero or unknown are left out.
+    """
+    x, errors = np.asarray(x, dtype=float), np.abs(np.asarray(errors, dtype=float))
+    known = np.isfinite(errors) & (errors > 0)
+    figure = new_figure(4.8, 3.6)
+    axes = figure.add_subplot()
+    if known.any():
+        axes.plot(x[known], errors[known], "o-", color=COLOURS[0], ms=5)
+        axes.set_yscale("log")
+    else:
+        axes.text(0.5, 0.5, "no error to show", ha="center", transform=axes.transAxes)
+        axes.set_yticks([])
+    if x.size and x.min() > 0 and known.any():
+        axes.set_xscale("log")
+        if order is not None and np.isfinite(order) and known.sum() > 1:
+            _guide(axes, x[known], errors[known], abs(order))
+        if len(x) <= 8:
+            ticks = [f"{value:,.0f}" if value >= 100 else f"{value:.3g}" for value in x]
+            axes.set_xticks(x, ticks)
+            axes.set_xticks([], minor=True)
+    _style(axes, xlabel, ylabel)
+    return Picture(figure).saved(file)
+
+
+def _guide(axes: Axes, x: np.ndarray, errors: np.ndarray, order: float) -> None:
+    slope = np.copysign(order, np.polyfit(np.log(x), np.log(errors), 1)[0])
+    ends = x[[0, -1]]
+    guide = errors[-1] / 3 * (ends / x[-1]) ** slope
+    axes.plot(ends, guide, "--", color="0.35", lw=0.9, label=f"order {order:.3g}")
+    axes.legend(frameon=False)
+
+
+def sweep(
+    csv_path: str | Path, *, x: str = "pe", y: str = "mean_uptake", file: File = None
+) -> Picture:
+    """Two columns of a sweep: a curve for each setting of the rest, or a cloud if they are many.
+
+    Failed cases are left out, and those that missed their tolerance are crossed.
+    """
+    series = read_series(Path(csv_path), x, y)
+    figure = new_figure(5.6, 3.9)
+    axes = figure.add_subplot()
+    xs = np.concatenate([one.x for one in series])
+    ys = np.concatenate([one.y for one in series])
+    if len(series) > _MOST_CURVES:
+        axes.plot(xs, ys, ".", color=COLOURS[0], ms=3, alpha=0.5, mew=0, rasterized=True)
+        names = [""]
+    else:
+        for index, one in enumerate(series):
+            _curve(axes, one.x, one.y, index)
+        names = [one.name for one in series]
+    missed = ~np.concatenate([one.converged for one in series])
+    if missed.any():
+        axes.plot(xs[missed], ys[missed], "kx", ms=8)
+        names.append("tolerance not met")
+    named = {name: line for name, line in zip(names, axes.lines, strict=True) if name}
+    if named:
+        axes.legend(named.values(), named.keys(), frameon=False, fontsize="small")
+    axes.set(xscale=_scale(xs), yscale=_scale(ys))
+    _style(axes, labels.column(x), labels.column(y))
+    return Picture(figure).saved(file)
+
+
+def _curve(axes: Axes, x: np.ndarray, y: np.ndarray, index: int) -> None:
+    """Curves differ in more than colour, so that those which coincide all stay visible."""
+    axes.plot(
+        x,
+        y,
+        color=COLOURS[index % len(COLOURS)],
+        ls=_DASHES[index % len(_DASHES)],
+        marker=_MARKERS[index % len(_MARKERS)] if len(x) <= _FEW_POINTS else "",
+        ms=5,
+        mfc="none",
+    )
+
+
+def _sorted(x: ArrayLike, y: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
+    x, y = np.array(x, dtype=float, ndmin=1), np.array(y, dtype=float, ndmin=1)
+    order = np.argsort(x, kind="stable")
+    return x[order], y[order]
+
+
+def _interpolate(x: np.ndarray, y: np.ndarray, at: np.ndarray) -> np.ndarray:
+    """The curve (x, y) at other abscissae; NaN beyond its ends."""
+    from scipy.interpolate import CubicSpline
+
+    if np.array_equal(x, at):
+        return y
+    known = np.isfinite(y)
+    x, first = np.unique(x[known], return_index=True)
+    if len(x) < 2:
+        return np.where(np.isin(at, x), y[known][first].sum(), np.nan)
+    return CubicSpline(x, y[known][first], extrapolate=False)(at)
+
+
+def _scale(values: np.ndarray) -> str:
+    """Logarithmic for values that are positive, span decades and are not equally spaced."""
+    distinct = np.unique(values)
+    if distinct[0] <= 0 or distinct[-1] < 30 * distinct[0]:
+        return "linear"
+    steps = np.diff(distinct)
+    return "linear" if len(steps) > 1 and steps.max() < 1.1 * steps.min() else "log"
+
+
+def _one_period(axes: Axes) -> None:
+    axes.set_xticks(np.linspace(0, 2 * np.pi, 5), ["0", "π/2", "π", "3π/2", "2π"])
+    axes.set_xlim(0, 2 * np.pi)
+
+
+def _style(axes: Axes, xlabel: str, ylabel: str) -> None:
+    axes.set(xlabel=xlabel, ylabel=ylabel)
+    axes.grid(color="0.92", lw=0.6)
+    axes.spines[["top", "right"]].set_visible(False)

@@ -1,0 +1,87 @@
+"""Which part of the meridional plane a picture shows."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fem_squirm.fields import Field
+
+_HALO = 0.15  # the share of its surface value at which a field has visibly faded
+
+
+@dataclass(frozen=True)
+class Frame:
+    """The rectangle left ≤ z ≤ right, bottom ≤ ρ ≤ top. Negative ρ is the mirror image."""
+
+    left: float
+    right: float
+    bottom: float
+    top: float
+
+    @staticmethod
+    def around(points: np.ndarray, margin: float = 0.0) -> Frame:
+        """The least frame that holds rows of (z, ρ) and their mirror images, plus a margin."""
+        top = float(points[:, 1].max()) + margin
+        return Frame(points[:, 0].min() - margin, points[:, 0].max() + margin, -top, top)
+
+    @property
+    def width(self) -> float:
+        return self.right - self.left
+
+    @property
+    def height(self) -> float:
+        return self.top - self.bottom
+
+    @property
+    def centre(self) -> tuple[float, float]:
+        return (self.left + self.right) / 2, (self.bottom + self.top) / 2
+
+    @property
+    def extent(self) -> tuple[float, float, float, float]:
+        return self.left, self.right, self.bottom, self.top
+
+    def within(self, other: Frame) -> Frame:
+        """The part of this frame that lies in another."""
+        return Frame(
+            max(self.left, other.left),
+            min(self.right, other.right),
+            max(self.bottom, other.bottom),
+            min(self.top, other.top),
+        )
+
+    def meets(self, corners: np.ndarray) -> np.ndarray:
+        """Which cells, given as [cell, corner, (z, ρ)], may reach into the frame."""
+        low, high = corners.min(axis=1), corners.max(axis=1)
+        return np.all((low <= (self.right, self.top)) & (high >= (self.left, self.bottom)), axis=1)
+
+
+def body_and_wake(field: Field, aspect: float) -> Frame:
+    """A frame about `aspect` times as wide as high, which holds the body, its halo and its wake.
+
+    The field's own mean says where the wake is, so that backward swimmers, strokes that go nowhere
+    and the adjoint need no special care. The frame never reaches past the domain's bounding box.
+    """
+    outline = field.outline(257)
+    body = Frame.around(outline)
+    size = max(body.width, body.height) / 2
+    distance = size * np.geomspace(0.01, 1.5, 48)
+
+    def mean(z: np.ndarray | float, rho: np.ndarray | float) -> np.ndarray:
+        return np.abs(field.at(*np.broadcast_arrays(z, rho))[:, 0].real)
+
+    beside = mean(outline[np.argmax(outline[:, 1]), 0], body.top + distance)
+    halo = distance[beside > _HALO * beside[0]].max(initial=0)
+    margin = np.clip(1.6 * halo, 0.7 * size, 1.8 * size) * np.sqrt(min(1, body.height / body.width))
+    width = max(aspect * (body.height + 2 * margin), body.width + 2.5 * margin)
+
+    off_axis = 1e-6 * size  # a point on the axis may fall just outside every cell
+    ahead, behind = mean(body.right + distance, off_axis), mean(body.left - distance, off_axis)
+    both = np.isfinite(ahead + behind)
+    lean = np.sum((behind - ahead)[both] * distance[both])
+    lean /= np.sum((behind + ahead)[both] * distance[both]) or 1
+    spare = (width - body.width) / 2 - 0.8 * margin
+    z = body.centre[0] - np.clip(2 * lean, -1, 1) * min(spare, width / 4)
+    wanted = Frame(z - width / 2, z + width / 2, -width / aspect / 2, width / aspect / 2)
+    return wanted.within(Frame.around(field.tessellate(2).points))

@@ -1,0 +1,58 @@
+"""The pictures that can be made of a result, by name."""
+
+from collections.abc import Callable
+
+from fem_squirm import parallel
+from fem_squirm.errors import choice, number
+from fem_squirm.io import files
+from fem_squirm.result import Result
+from fem_squirm.viz import charts, cutaway, meshes, picture, planes
+from fem_squirm.viz.picture import File, Picture
+
+_DRAW: dict[str, Callable[[Result, float], Picture]] = {
+    "concentration": planes.concentration,
+    "adjoint": planes.adjoint,
+    "mesh": lambda result, _: meshes.plot_mesh(result._field("concentration")),
+    "cutaway": cutaway.cutaway,
+    "snapshots": planes.snapshots,
+    "movie": planes.movie,
+    "uptake": lambda result, _: charts.uptake(result),
+    "trajectories": lambda result, _: charts.trajectories(result.case.stroke),
+}
+KINDS = tuple(_DRAW)
+
+
+def formats(kind: str) -> tuple[str, ...]:
+    """The endings of the files that a kind of picture can be written to, the usual one first."""
+    return picture.MOVIE_FORMATS if kind == "movie" else picture.STILL_FORMATS
+
+
+def plot(
+    result: Result,
+    kind: str = "concentration",
+    *,
+    file: File = None,
+    t: float = 0.0,
+    show: bool | None = None,
+) -> Picture:
+    """Draw one of `KINDS` at the time t, which for a strip or a movie is its start.
+
+    Args:
+        file: Where to write the picture. Its ending sets the format.
+        show: Whether to open a window. By default one opens if there is a screen and the picture
+            would otherwise go nowhere: neither into a file nor into a notebook.
+    """
+    draw = _DRAW[choice("kind of picture", kind, KINDS)]
+    t = number("t", t)
+    picture.check_format(file, formats(kind))
+    if file is not None:
+        files.check_file(file, overwrite=True)
+    if show is None:
+        unseen = file is None and not picture.in_notebook()
+        show = unseen and picture.has_screen() and parallel.is_root()
+    elif show:
+        picture.require_screen()
+    drawn = draw(result, t).saved(file)
+    if show:
+        drawn.show()
+    return drawn

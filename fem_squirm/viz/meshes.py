@@ -1,0 +1,55 @@
+"""The picture of a mesh."""
+
+from typing import Any
+
+import numpy as np
+
+from fem_squirm.fields import Field, Tessellation
+from fem_squirm.viz.framing import Frame
+from fem_squirm.viz.panel import OUTLINE_POINTS, Panel
+from fem_squirm.viz.picture import PRINT_DPI, File, Picture, check_format, new_figure
+from fem_squirm.viz.sheet import fine_subdivisions, in_space
+
+
+def plot_mesh(field: Field, file: File = None) -> Picture:
+    """The curved cells of a field's mesh: in the whole domain, around the body and at its wall.
+
+    Only the half-plane ρ ≥ 0 is meshed, so only that is drawn.
+    """
+    check_format(file)
+    fine = field.tessellate(fine_subdivisions(field))
+    outline = field.outline(OUTLINE_POINTS)
+    body = Frame.around(outline)
+    domain = Frame.around(fine.points)
+    size = max(body.width / 2, body.top)
+    views = {
+        f"{len(field.tessellate(1).cells):,} cells": _above_axis(
+            domain.centre[0], 1.04 * max(domain.width / 2, domain.top)
+        ),
+        "around the body": _above_axis(
+            body.centre[0], min(4 * size, 0.4 * domain.width + size / 4)
+        ),
+        "at the wall": _above_axis(body.centre[0], 1.3 * size),
+    }
+    figure = new_figure(7.2, 6.3)
+    grid = figure.add_gridspec(2, 2, height_ratios=(1, 2.2))
+    places = (grid[0, 0], grid[0, 1], grid[1, :])
+    for place, (title, frame) in zip(places, views.items(), strict=True):
+        axes = figure.add_subplot(place)
+        panel = Panel.around(axes, frame, outline)
+        panel.image(_edges(fine, frame), 1.6 * PRINT_DPI, color="#0b3c5d", line_width=2)
+        axes.set_title(title, fontsize="medium")
+        axes.xaxis.set_major_formatter(lambda z, _: f"{z:g}".replace("-", "−"))
+        axes.locator_params(nbins=5)
+    return Picture(figure).saved(file)
+
+
+def _above_axis(centre: float, reach: float) -> Frame:
+    return Frame(centre - reach, centre + reach, 0, reach)
+
+
+def _edges(fine: Tessellation, frame: Frame) -> Any:
+    import pyvista
+
+    pairs = fine.edges[frame.meets(fine.points[fine.edges])]
+    return pyvista.PolyData(in_space(fine.points), lines=np.insert(pairs, 0, 2, axis=1).ravel())

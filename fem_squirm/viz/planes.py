@@ -1,0 +1,184 @@
+"""Pictures of fields in the meridional plane: at one time, at several, and side by side."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from fem_squirm import fourier
+from fem_squirm.errors import InputError, number
+from fem_squirm.result import Result
+from fem_squirm.viz import labels, markers
+from fem_squirm.viz.framing import Frame, body_and_wake
+from fem_squirm.viz.panel import OUTLINE_POINTS, Panel, Scale
+from fem_squirm.viz.picture import (
+    PRINT_DPI,
+    SCREEN_DPI,
+    File,
+    Movie,
+    Picture,
+    check_format,
+    literal,
+    new_figure,
+)
+from fem_squirm.viz.sheet import Sheet
+from fem_squirm.viz.streamlines import Streamlines
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+WIDE = 1.9
+_NARROW = 1.35
+_SNAPSHOTS = 4
+_MOVIE_FRAMES = 36
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    """What the views of one field of a result have in common."""
+
+    frame: Frame
+    outline: np.ndarray
+    sheet: Sheet
+    scale: Scale
+    streamlines: Streamlines | None
+
+    @staticmethod
+    def of(result: Result, name: str, aspect: float, times: np.ndarray) -> Scene:
+        field = result._field(name)
+        frame = body_and_wake(field, aspect)
+        sheet = Sheet.of(field, frame)
+        stream = result.fields.get("stream")
+        lines = None if stream is None else Streamlines.of(stream, frame, times)
+        return Scene(frame, field.outline(OUTLINE_POINTS), sheet, Scale.of(name, sheet), lines)
+
+    def panel(self, axes: Axes) -> Panel:
+        return Panel.around(axes, self.frame, self.outline)
+
+    def draw(
+        self, panel: Panel, t: float, dart: float = 0.012, dpi: float = PRINT_DPI
+    ) -> list[Any]:
+        """Put the field and the streamlines at time t on a panel, and return the artists."""
+        artists = panel.field(self.sheet, t, self.scale, dpi)
+        if self.streamlines is not None:
+            artists += panel.streamlines(self.streamlines.paths(t), dart)
+        return artists
+
+
+def concentration(result: Result, t: float) -> Picture:
+    """c at time t, with the streamlines of that instant."""
+    return _instant(result, "concentration", t)
+
+
+def adjoint(result: Result, t: float) -> Picture:
+    """g at time t, with the streamlines of the flow itself, against which g is carried."""
+    return _instant(result, "adjoint", t)
+
+
+def _instant(result: Result, name: str, t: float) -> Picture:
+    scene = Scene.of(result, name, WIDE, np.array([t]))
+    figure, (axes,) = _row(scene.frame, 1, 5.8)
+    scene.draw(scene.panel(axes), t)
+    scene.scale.add_bar(axes)
+    _heading(axes, result, t)
+    return Picture(figure)
+
+
+def snapshots(result: Result, t: float) -> Picture:
+    """c at equal steps through the period, from t on, with material points where they are known."""
+    times = t + fourier.times(_SNAPSHOTS)
+    scene = Scene.of(result, "concentration", _NARROW, times)
+    figure, row = _row(scene.frame, _SNAPSHOTS, 2.2, above=0.3)
+    figure.suptitle(labels.title(result), fontsize="medium")
+    for axes, time in zip(row, times, strict=True):
+        scene.draw(scene.panel(axes), time, dart=0.025)
+        axes.set_title(f"{labels.time(time)},  $J$ = {result.uptake(time):.3f}", fontsize="medium")
+        axes.label_outer()
+    if result.case.stroke.trajectories is not None:
+        places, opacity = markers.follow(result, times)
+        for axes, s, alpha in zip(row, places.T, opacity.T, strict=True):
+            Panel(axes, scene.frame).markers(markers.on_outline(scene.outline, s), alpha, 1.8)
+    scene.scale.add_bar(row[-1])
+    return Picture(figure)
+
+
+def movie(result: Result, t: float) -> Movie:
+    """One period of c from t on, with the material points of the surface."""
+    times = t + fourier.times(_MOVIE_FRAMES)
+    scene = Scene.of(result, "concentration", WIDE, times)
+    places, opacity = markers.follow(result, times)
+    figure, (axes,) = _row(scene.frame, 1, 5.8)
+    panel = scene.panel(axes)
+    scene.scale.add_bar(axes)
+    _heading(axes, result, None)
+    shown: list[Any] = []
+
+    def seek(index: int) -> None:
+        for artist in shown:
+            artist.remove()
+        time, points = times[index], markers.on_outline(scene.outline, places[:, index])
+        shown[:] = scene.draw(panel, time, dpi=SCREEN_DPI)
+        shown.extend(panel.markers(points, opacity[:, index], 4))
+        clock = f"$t$ = {time:.2f},  $J$ = {result.uptake(time):.3f}"
+        axes.set_title(clock, loc="right", fontsize="medium")
+
+    seek(0)
+    return Movie(figure, len(times), seek)
+
+
+def plot_difference(
+    first: Result,
+    second: Result,
+    *,
+    file: File = None,
+    t: float = 0.0,
+    names: tuple[str, str] | None = None,
+) -> Picture:
+    """c of two results at time t, and the second less the first, where both are defined.
+
+    The panels bear `names`, or else the names of the methods.
+    """
+    t = number("t", t)
+    check_format(file)
+    fields = [result._field("concentration") for result in (first, second)]
+    frame = body_and_wake(fields[0], _NARROW)
+    sheets = [Sheet.of(field, frame) for field in fields]
+    gaps = fourier.evaluate(fields[1].at(*sheets[0].points.T), t) - sheets[0].values(t)
+    shared = np.isfinite(gaps[sheets[0].cells]).all(axis=1)
+    if not shared.any():
+        raise InputError("the two fields have no part of the fluid near the body in common")
+    gap = replace(sheets[0], harmonics=gaps[:, None]).keeping(shared)
+    largest = float(np.abs(gap.harmonics).max()) or 1.0
+    common = Scale.of("concentration", *sheets)
+    scales = (common, common, Scale("difference in $c$", "coolwarm", -largest, largest))
+    one, other = map(literal, names or (first.method, second.method))
+
+    figure, row = _row(frame, 3, 2.9, above=0.3)
+    figure.suptitle(labels.case_and_time(first, t), fontsize="medium")
+    titles = (one, other, f"{other} − {one}")
+    for axes, field, sheet, scale, title in zip(
+        row, [*fields, fields[0]], [*sheets, gap], scales, titles, strict=True
+    ):
+        Panel.around(axes, frame, field.outline(OUTLINE_POINTS)).field(sheet, t, scale)
+        axes.set_title(title, fontsize="medium")
+        axes.label_outer()
+    scales[1].add_bar(row[1])
+    scales[2].add_bar(row[2])
+    return Picture(figure).saved(file)
+
+
+def _row(frame: Frame, count: int, inches: float, above: float = 0.0) -> tuple[Figure, list[Axes]]:
+    """A figure with a row of panels, each at most that wide, and room for what surrounds them."""
+    height = min(inches * frame.height / frame.width, 4.5)
+    figure = new_figure(count * inches + 1.4, height + 0.8 + above)
+    figure.set_layout_engine("compressed")
+    return figure, list(figure.subplots(1, count, squeeze=False)[0])
+
+
+def _heading(axes: Axes, result: Result, t: float | None) -> None:
+    left = labels.title(result) if t is None else labels.case_and_time(result, t)
+    axes.set_title(left, loc="left", fontsize="medium")
+    axes.set_title(labels.mean_uptake(result), loc="right", fontsize="medium")
