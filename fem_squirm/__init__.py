@@ -1,3 +1,66 @@
-"""Nutrient uptake of swimming microorganisms by finite elements."""
+"""Nutrient uptake of swimming microorganisms by finite elements, with error estimates.
+
+The names in `__all__` and in `strokes.__all__` are the public interface. Every other module is
+internal, and may change. Names load on first use, so that importing the package costs nothing.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from fem_squirm import strokes
+    from fem_squirm.api import gradient, solve, swim
+    from fem_squirm.case import Body, Case, Resolution
+    from fem_squirm.errors import InputError
+    from fem_squirm.io.case_file import load_case
+    from fem_squirm.io.results import load
+    from fem_squirm.optimization import optimize
+    from fem_squirm.result import Result
+    from fem_squirm.studies.compare import compare
+    from fem_squirm.studies.refine import refine
+    from fem_squirm.studies.sweep import sweep
 
 __version__ = "0.1.0"
+__all__ = [
+    "Body",
+    "Case",
+    "InputError",
+    "Resolution",
+    "Result",
+    "compare",
+    "gradient",
+    "load",
+    "load_case",
+    "optimize",
+    "refine",
+    "solve",
+    "strokes",
+    "sweep",
+    "swim",
+]
+
+_HOMES = {
+    "api": ("gradient", "solve", "swim"),
+    "case": ("Body", "Case", "Resolution"),
+    "errors": ("InputError",),
+    "io.case_file": ("load_case",),
+    "io.results": ("load",),
+    "optimization": ("optimize",),
+    "result": ("Result",),
+    "studies.compare": ("compare",),
+    "studies.refine": ("refine",),
+    "studies.sweep": ("sweep",),
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name == "strokes":
+        return import_module("fem_squirm.strokes")
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"fem_squirm.{module}"), name)
+    raise AttributeError(f"module 'fem_squirm' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

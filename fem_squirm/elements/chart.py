@@ -1,0 +1,74 @@
+"""Axisymmetric calculus in UFL, the same on every mesh and for every body."""
+
+from mpi4py import MPI  # noqa: F401
+
+import numpy as np
+import ufl
+
+FACET_TAGS = {"body": 1, "far": 2}
+
+
+class Chart:
+    """The map from a mesh's coordinates to the meridional plane (z, ρ), and integrals through it.
+
+    On a grid the coordinates are w = s + iθ, and z + iρ = e^w·factor. The factor is 1 for a sphere,
+    whose shape is therefore exact. On a user's mesh the coordinates are (z, ρ) themselves.
+    Integrals are per radian about the axis: they carry the weight ρ, but not 2π.
+
+    Attributes:
+        z, rho, r: Position along the axis, and distance from it and from the centre.
+        normal: The unit normal on a boundary, out of the fluid.
+        stream: A stream function, for advection.
+    """
+
+    def __init__(self, space: ufl.FunctionSpace) -> None:
+        mesh = space.ufl_domain()
+        self.degree = space.ufl_element().degree
+        self.factor = ufl.Coefficient(space), ufl.Coefficient(space)
+        self.stream = ufl.Coefficient(space)
+        # One vector holds every number, so that a form's signature never depends on them.
+        self.numbers = ufl.Constant(mesh, shape=(16,))
+        self.values: list[float] = []
+        self._mesh = mesh
+
+        x, (real, imag), mapped = ufl.SpatialCoordinate(mesh), self.factor, self.numbers[0]
+        size, cos, sin = ufl.exp(mapped * x[0]), ufl.cos(x[1]), ufl.sin(x[1])
+        turned = ufl.as_vector([real * cos - imag * sin, real * sin + imag * cos])
+        position = mapped * size * turned + (1 - mapped) * x
+        self.z, self.rho = position[0], abs(position[1])
+        self.r = ufl.sqrt(self.z**2 + self.rho**2)
+
+        jacobian = ufl.grad(position)
+        self._area, self._cofactor = ufl.det(jacobian), ufl.cofac(jacobian)
+        outward = self._cofactor * ufl.FacetNormal(mesh)
+        self._length = ufl.sqrt(ufl.dot(outward, outward))
+        self.normal = outward / self._length
+
+    def constant(self, value: float) -> ufl.core.expr.Expr:
+        """A number that can change without a new compilation. A form can have up to 15."""
+        self.values.append(float(value))
+        return self.numbers[len(self.values)]
+
+    def packed(self, mapped: bool) -> np.ndarray:
+        """The contents of `numbers`, on a grid (`mapped`) or on a user's mesh."""
+        return np.pad([float(mapped), *self.values], (0, 15 - len(self.values)))
+
+    def grad(self, f: ufl.core.expr.Expr) -> ufl.core.expr.Expr:
+        """(∂f/∂z, ∂f/∂ρ)."""
+        return self._cofactor * ufl.grad(f) / self._area
+
+    def volume(self, integrand: ufl.core.expr.Expr) -> ufl.Form:
+        """∫ integrand ρ dz dρ over the fluid."""
+        return integrand * (self.rho * self._area) * ufl.dx(degree=2 * self.degree + 3)
+
+    def body(self, integrand: ufl.core.expr.Expr) -> ufl.Form:
+        """∫ integrand ρ dl along the body."""
+        return self._boundary(integrand, "body")
+
+    def far(self, integrand: ufl.core.expr.Expr) -> ufl.Form:
+        """∫ integrand ρ dl along the far boundary."""
+        return self._boundary(integrand, "far")
+
+    def _boundary(self, integrand: ufl.core.expr.Expr, name: str) -> ufl.Form:
+        ds = ufl.ds(FACET_TAGS[name], domain=self._mesh, degree=2 * self.degree + 3)
+        return integrand * (self.rho * self._length) * ds

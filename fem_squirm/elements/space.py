@@ -1,0 +1,133 @@
+"""A DOLFINx space of Lagrange elements, and the assembly of forms on it."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import Any
+
+from mpi4py import MPI
+
+import numpy as np
+from dolfinx import fem, mesh
+from dolfinx.io import gmsh as gmshio
+from scipy.sparse import csr_array
+
+from fem_squirm.case import Term
+from fem_squirm.elements.chart import FACET_TAGS
+from fem_squirm.elements.compiler import Kernel, build_kernel, cached_kernel
+from fem_squirm.geometry.gmsh_model import MeshArrays
+
+
+class Space:
+    """Continuous polynomials of one degree on a mesh. Every rank holds the whole of it.
+
+    Attributes:
+        functions: The `dolfinx.fem.FunctionSpace`.
+        nodes: The mesh coordinates of the unknowns, as complex numbers.
+        factor: On a grid, the factor of the conformal map at the nodes; else None.
+    """
+
+    factor: np.ndarray | None = None
+
+    def __init__(self, arrays: MeshArrays, degree: int) -> None:
+        self.arrays, self.degree = arrays, degree
+        domain = gmshio.ufl_mesh(arrays.cell_type, 2, np.float64)
+        cell = mesh.to_type(domain.ufl_cell().cellname)
+        cells = arrays.cells[:, gmshio.cell_perm_array(cell, arrays.cells.shape[1])]
+        self.mesh = mesh.create_mesh(MPI.COMM_SELF, cells, domain, arrays.points)
+        self.mesh.topology.create_connectivity(1, 2)
+        self.functions = fem.functionspace(self.mesh, ("Lagrange", degree))
+        self.nodes = self.functions.tabulate_dof_coordinates()[:, :2] @ np.array([1, 1j])
+        self._matrices: dict[tuple[Any, ...], csr_array] = {}
+
+    @property
+    def size(self) -> int:
+        """The number of unknowns."""
+        return len(self.nodes)
+
+    @property
+    def position(self) -> np.ndarray:
+        """z + iρ at the nodes."""
+        return self.nodes if self.factor is None else np.exp(self.nodes) * self.factor
+
+    @cached_property
+    def body(self) -> np.ndarray:
+        """The unknowns on the body."""
+        return fem.locate_dofs_topological(self.functions, 1, self._facets["body"])
+
+    @cached_property
+    def axis(self) -> np.ndarray:
+        """The unknowns on the axis."""
+        return fem.locate_dofs_topological(self.functions, 1, self._facets["axis"])
+
+    @cached_property
+    def off_body(self) -> np.ndarray:
+        """All the other unknowns than `body`."""
+        return np.setdiff1d(np.arange(self.size), self.body)
+
+    def function(self, values: np.ndarray, name: str = "f") -> fem.Function:
+        """The `Function` with these values at the nodes."""
+        function = fem.Function(self.functions, name=name)
+        function.x.array[:] = values
+        return function
+
+    def matrix(self, form: Term, *arguments: float) -> csr_array:
+        """The matrix of one of the package's forms, assembled once. Do not change it."""
+        key = (form, *arguments)
+        if key not in self._matrices:
+            self._matrices[key] = self._assemble(cached_kernel(form, *self._elements, *arguments))
+        return self._matrices[key]
+
+    def matrix_in_flow(self, form: Term, stream: np.ndarray) -> csr_array:
+        """The matrix of one of the package's forms that depends on the stream function."""
+        return self._assemble(cached_kernel(form, *self._elements), stream)
+
+    def user_matrix(self, term: Term) -> csr_array:
+        """The matrix of a term that a user wrote."""
+        return self._assemble(build_kernel(term, *self._elements))
+
+    @property
+    def _elements(self) -> tuple[Any, Any]:
+        return self.mesh.ufl_domain().ufl_coordinate_element(), self.functions.ufl_element()
+
+    def _assemble(self, kernel: Kernel, stream: np.ndarray | None = None) -> csr_array:
+        chart, mapped = kernel.chart, self.factor is not None
+        factor = np.zeros(self.size) if self.factor is None else self.factor
+        coefficients = {
+            chart.factor[0]: self.function(factor.real),
+            chart.factor[1]: self.function(factor.imag),
+        }
+        if stream is not None:
+            coefficients[chart.stream] = self.function(stream)
+        form = fem.create_form(
+            kernel.compiled,
+            [self.functions] * 2,
+            self.mesh,
+            {fem.IntegralType.exterior_facet: self._boundaries},
+            coefficients,
+            {chart.numbers: fem.Constant(self.mesh, chart.packed(mapped))},
+        )
+        return csr_array(fem.assemble_matrix(form).to_scipy(), copy=True)
+
+    @cached_property
+    def _facets(self) -> dict[str, np.ndarray]:
+        exterior = mesh.exterior_facet_indices(self.mesh.topology)
+        ends = mesh.entities_to_geometry(self.mesh, 1, exterior)[:, :2]
+        ends = self.mesh.geometry.input_global_indices[ends]
+
+        def codes(pairs: np.ndarray) -> np.ndarray:
+            return np.sort(pairs, axis=1) @ np.array([len(self.arrays.points), 1])
+
+        return {
+            name: exterior[np.isin(codes(ends), codes(getattr(self.arrays, name)))]
+            for name in ("body", "axis", "far")
+        }
+
+    @cached_property
+    def _boundaries(self) -> list[tuple[int, np.ndarray]]:
+        kind, topology = fem.IntegralType.exterior_facet, self.mesh.topology
+        topology.create_connectivity(2, 1)
+        return [
+            (tag, fem.compute_integration_domains(kind, topology, self._facets[name]))
+            for name, tag in FACET_TAGS.items()
+        ]

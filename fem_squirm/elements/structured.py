@@ -1,0 +1,56 @@
+"""The space on a grid in (s, θ), whose fields are `GridField`s."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+
+import numpy as np
+
+from fem_squirm.elements.space import Space
+from fem_squirm.fields import ConformalMap, Grid, GridField
+from fem_squirm.geometry.grid_mesh import mesh_grid
+
+_WORTH_KEEPING = 4000  # unknowns; above this, meshing and assembly are a small part of a solve
+
+
+class GridSpace(Space):
+    """A `Space` on a grid.
+
+    Attributes:
+        conformal: w = s + iθ at the nodes.
+    """
+
+    def __init__(self, grid: Grid, degree: int) -> None:
+        super().__init__(mesh_grid(grid), degree)
+        self.grid = grid
+        self._lines = s, theta = grid.nodes(degree)
+        self._index = (
+            np.searchsorted((s[1:] + s[:-1]) / 2, self.nodes.real),
+            np.searchsorted((theta[1:] + theta[:-1]) / 2, self.nodes.imag),
+        )
+        self.conformal = s[self._index[0]] + 1j * theta[self._index[1]]
+        self.factor = grid.map.factor(self.conformal)
+
+    def field(self, values: np.ndarray) -> GridField:
+        """The field with a row of `values` at each node."""
+        table = np.empty((*map(len, self._lines), values.shape[1]), dtype=values.dtype)
+        table[self._index] = values
+        return GridField(self.grid, self.degree, table)
+
+    def interpolate(self, field: GridField) -> np.ndarray:
+        """The rows of a field, from any grid about the same body, at the nodes."""
+        return field.on_product(*self._lines)[self._index]
+
+
+def grid_space(grid: Grid, degree: int) -> GridSpace:
+    """The space on a grid. Small ones are kept with their matrices, since sweeps meet them again."""
+    if np.prod(grid.cells) * degree**2 > _WORTH_KEEPING:
+        return GridSpace(grid, degree)
+    return _kept(tuple(grid.s), tuple(grid.theta), tuple(grid.map.coefficients), degree)
+
+
+@lru_cache(maxsize=96)
+def _kept(
+    s: tuple[float, ...], theta: tuple[float, ...], shape: tuple[float, ...], degree: int
+) -> GridSpace:
+    return GridSpace(Grid(np.array(s), np.array(theta), ConformalMap(np.array(shape))), degree)

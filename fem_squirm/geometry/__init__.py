@@ -1,0 +1,1 @@
+"""Bodies, their conformal maps and their gmsh meshes."""

@@ -1,0 +1,56 @@
+"""Where to put the edges of cells."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from fem_squirm.fields import ConformalMap, Grid
+
+type Density = Callable[[np.ndarray], np.ndarray]
+"""Cells per unit length, as a function of the coordinate."""
+
+_CLUSTERED = (1 - np.cos(np.linspace(0, np.pi, 1025))) / 2
+
+
+def equidistribute(x: np.ndarray, counts: np.ndarray, cells: int | None = None) -> np.ndarray:
+    """Edges such that about `counts[i]` cells fall between x[i] and x[i+1]."""
+    total = np.r_[0, np.cumsum(counts)]
+    cells = cells or max(2, int(np.ceil(total[-1] - 1e-9)))
+    return np.interp(np.linspace(0, total[-1], cells + 1), total, x)
+
+
+def graded_grid(
+    body: ConformalMap, radius: float, fineness: float, radial: Density, angular: Density
+) -> Grid:
+    """A grid with `fineness` times the given densities, and more where the body bends sharply."""
+    s, theta = np.log(radius) * _CLUSTERED, np.pi * _CLUSTERED
+    s_mid, theta_mid = (s[1:] + s[:-1]) / 2, (theta[1:] + theta[:-1]) / 2
+    # |X''/X' − 1| is about one over the distance to the map's nearest singularity in the body.
+    w = 0.01 + 1j * theta_mid
+    bend = np.abs(body(w, 2) / body(w, 1) - 1)
+    across = np.maximum(radial(s_mid), 0.8 * bend.max() / (1 + bend.max() * s_mid) / (1 + s_mid))
+    along = np.hypot(angular(theta_mid), bend)
+    return Grid(
+        equidistribute(s, fineness * across * np.diff(s)),
+        equidistribute(theta, fineness * along * np.diff(theta)),
+        body,
+    )
+
+
+def regraded(grid: Grid, cells: tuple[int, int]) -> Grid:
+    """The same grading with other numbers of cells. Doubling them gives a nested grid."""
+    s, theta = (
+        equidistribute(edges, np.ones(len(edges) - 1), count)
+        for edges, count in zip((grid.s, grid.theta), cells, strict=True)
+    )
+    return Grid(s, theta, grid.map)
+
+
+def resized(grid: Grid, radius: float) -> Grid:
+    """The grid cut at `radius`, or continued to it with rings like its last."""
+    end, step = np.log(radius), grid.s[-1] - grid.s[-2]
+    if end > grid.s[-1] + step / 4:
+        rings = np.linspace(grid.s[-1], end, int(np.ceil((end - grid.s[-1]) / step - 0.01)) + 1)
+        return Grid(np.r_[grid.s[:-1], rings], grid.theta, grid.map)
+    inner = grid.s[:-1][grid.s[:-1] + np.diff(grid.s) / 4 < end]
+    return Grid(np.r_[inner if len(inner) else 0, end], grid.theta, grid.map)

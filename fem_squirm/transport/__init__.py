@@ -1,0 +1,1 @@
+"""Periodic advection and diffusion by finite elements: solver, adjoint and error control."""

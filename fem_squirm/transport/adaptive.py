@@ -1,0 +1,211 @@
+"""Error control: solve on two levels, and improve whatever holds the error up."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+from mpi4py import MPI
+
+import numpy as np
+
+from fem_squirm import limits
+from fem_squirm.case import Case
+from fem_squirm.fields import Grid
+from fem_squirm.flow import Flow, flows
+from fem_squirm.geometry.grading import regraded
+from fem_squirm.geometry.user_mesh import UserMesh, load_mesh
+from fem_squirm.transport import estimate
+from fem_squirm.transport.discrete import Discrete, Level, Solution, solve_level
+from fem_squirm.transport.estimate import Error
+from fem_squirm.transport.indicators import refined_grid
+from fem_squirm.transport.scales import Scales, needed
+
+_ROUNDS = 8
+_FINEST_TOL = 1e-11  # aiming lower would only refine round-off
+_NODES, _UNKNOWNS = 300_000, 1_500_000  # the most that is spent without being asked
+_RING = np.log(3)  # the finer level's domain is three times as large
+_LADDER = ((1, 2), (2, 3), (2, 4), (4, 6), (6, 8))  # degrees, for a mesh that cannot change
+
+
+@dataclass(frozen=True, eq=False)
+class Estimated:
+    """A solution with its error, and why that misses the tolerance if it does."""
+
+    solution: Solution
+    error: Error
+    reason: str | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class _Plan:
+    """Two levels. The finer has a higher degree, a larger domain, more modes and a better flow."""
+
+    domain: Grid | UserMesh
+    degrees: tuple[int, int]
+    harmonics: int
+    modes: int
+    flow_tol: float
+    flows: tuple[Flow, Flow]
+
+    @property
+    def coarse(self) -> Level:
+        domain = self.domain
+        if isinstance(domain, Grid):
+            domain = Grid(domain.s[:-1], domain.theta, domain.map)
+        return Level(domain, self.degrees[0], self.harmonics, self.modes)
+
+    @property
+    def fine(self) -> Level:
+        modes = min(len(self.flows[1].coefficients), 3 * self.modes // 2 + 2)
+        harmonics = min(self.harmonics + (self.harmonics > 0), limits.HARMONICS)
+        return Level(self.domain, self.degrees[1], harmonics, modes)
+
+    @property
+    def affordable(self) -> bool:
+        return self.fine.nodes <= _NODES and self.fine.unknowns <= _UNKNOWNS
+
+
+def solve_to_tolerance(case: Case, comm: MPI.Comm) -> Estimated:
+    """The solution to `case.tol`, or the best that was found. `case.resolution` is ignored."""
+    tol = max(case.tol, _FINEST_TOL)
+    plan, scales = _first_plan(case, tol)
+    best: Estimated | None = None
+    fine, stalled = None, 0
+    for _ in range(_ROUNDS):
+        plan, coarse = _solve_coarse(case, plan, scales, comm, fine)
+        discrete = Discrete(case, plan.flows[1], plan.fine, comm)
+        fine = solve_level(discrete, coarse.rtol, coarse, scales.reach(plan.fine.modes))
+        budget = estimate.budget(coarse, fine, scales)
+        error = sum(budget.values(), Error(0, 0))
+        if error.over(case.tol) <= 1:
+            return Estimated(fine, error)
+
+        stalled = stalled + 1 if best and error.over(tol) > 0.7 * best.error.over(tol) else 0
+        worst = max(budget, key=lambda source: budget[source].over(tol))
+        if best is None or error.over(tol) < best.error.over(tol):
+            best = Estimated(fine, error, f"most of it comes from {worst}")
+        if fine.state.residual > 100 * fine.rtol and fine.harmonics:
+            return _gave_up(best, case, "the linear solver did not converge")
+        space, time = budget["the mesh and domain"], budget["the harmonics left out"]
+        room = max(1 - error.over(tol) + (space + time).over(tol), 0)
+        if stalled == 2 or (room < 0.1 and (space + time).over(tol) < error.over(tol) / 2):
+            return _gave_up(best, case, "refining does not reduce it")
+        better = _improved(case, plan, scales, coarse, fine, space.over(tol), time.over(tol))
+        if better is None:
+            return _gave_up(best, case, "the solver's limit on unknowns was reached")
+        plan = better
+    assert best is not None
+    return _gave_up(best, case, f"{_ROUNDS} rounds of refinement were not enough")
+
+
+def shortfall(error: Error, tol: float) -> str:
+    """What misses the tolerance, in words."""
+    if error.mean <= tol:
+        return (
+            f"the estimated error of J(t), {error.signal:.1e}, is over "
+            f"{estimate.SIGNAL_ALLOWANCE} times tol = {tol:g}"
+        )
+    return f"the estimated error {error.mean:.1e} is over tol = {tol:g}"
+
+
+def _gave_up(best: Estimated, case: Case, why: str) -> Estimated:
+    error = best.error
+    if error.over(1) > 0.1:  # two solutions this far apart say nothing of the true one
+        error = Error(max(error.mean, 1.0), max(error.signal, 1.0))
+    return Estimated(best.solution, error, f"{shortfall(error, case.tol)}: {best.reason}, and {why}")
+
+
+def _first_plan(case: Case, tol: float) -> tuple[_Plan, Scales]:
+    pair = flows(case.body, case.stroke, tol / 4)
+    scales = Scales(pair[1], case.epsilon_for(pair[1].motion), tol)
+    if case.body.file is not None:
+        mesh = load_mesh(case.body.file)
+        degrees = next((d for d in _LADDER if mesh.vertices * d[1] ** 2 > 8000), _LADDER[-2])
+        modes = scales.modes(len(mesh.arrays.body) * degrees[0] // 2)
+        plan = _Plan(mesh, degrees, scales.harmonics(modes), modes, tol / 4, pair)
+    else:
+        degrees = (2, 4) if tol > 3e-3 else (4, 6) if tol > 3e-8 else (6, 8)
+        grid = scales.grid(degrees[0])
+        modes = scales.modes(grid.cells[1] * degrees[0] // 2)
+        plan = _Plan(_with_ring(grid), degrees, scales.harmonics(modes), modes, tol / 4, pair)
+    plan = replace(plan, harmonics=min(plan.harmonics, 64))
+    while not plan.affordable and isinstance(plan.domain, Grid):
+        radial, angular = plan.domain.cells
+        plan = replace(plan, domain=regraded(plan.domain, (radial * 4 // 5 + 1, angular * 4 // 5)))
+    return plan, scales
+
+
+def _solve_coarse(
+    case: Case, plan: _Plan, scales: Scales, comm: MPI.Comm, near: Solution | None
+) -> tuple[_Plan, Solution]:
+    """The coarser solution, with as many harmonics as it turns out to need."""
+    discrete = Discrete(case, plan.flows[0], plan.coarse, comm)
+    solution = solve_level(discrete, scales.tol / 40, near, scales.reach(plan.modes))
+    while solution.harmonics and solution.state.residual < 100 * solution.rtol:
+        error, shares = estimate.tail(solution)
+        excess = error.over(scales.tol / 3)
+        if excess <= 1:
+            break
+        # The tail sees the flow's own harmonics, but only the first step of their products.
+        products = np.ceil(plan.harmonics * np.log(excess) / np.log(1 / scales.tol))
+        extra = int(max(needed(shares, 2 * scales.tol), min(products, plan.harmonics) + 1))
+        more = _more_harmonics(plan, extra)
+        if more.harmonics == plan.harmonics:
+            break
+        plan = more
+        state = solution.solver.solve(plan.harmonics, solution.rtol, solution.state.values)
+        solution = replace(solution, state=state)
+    return plan, solution
+
+
+def _more_harmonics(plan: _Plan, extra: int) -> _Plan:
+    most = min(limits.HARMONICS - 1, (_UNKNOWNS // plan.fine.nodes - 3) // 2)
+    return replace(plan, harmonics=max(plan.harmonics, min(plan.harmonics + extra, most)))
+
+
+def _improved(
+    case: Case,
+    plan: _Plan,
+    scales: Scales,
+    coarse: Solution,
+    fine: Solution,
+    space: float,
+    time: float,
+) -> _Plan | None:
+    """The next plan, given by how much the errors in space and time exceed the tolerance."""
+    better = plan
+    if time > 0.3:
+        better = _more_harmonics(better, plan.harmonics // 4 + 1)
+    if space > 0.4 or time <= 0.3:
+        # The coarser degree with all else fine tells the mesh's error from the rest.
+        level = replace(plan.fine, degree=plan.degrees[0])
+        middle = solve_level(Discrete(case, plan.flows[1], level, fine.discrete.comm), fine.rtol, coarse)
+        mesh, rest = (estimate.gap(*p).over(scales.tol) for p in ((middle, fine), (coarse, middle)))
+        if mesh > 0.3 or mesh > rest:
+            better = _finer_mesh(better, fine, gain=max(4 * mesh, 3))
+        if rest > 0.3 and rest > mesh / 10:
+            better = _larger(case, better, rest)
+    return better if better is not plan and better.affordable else None
+
+
+def _finer_mesh(plan: _Plan, fine: Solution, gain: float) -> _Plan:
+    if isinstance(plan.domain, UserMesh):
+        higher = [degrees for degrees in _LADDER if degrees > plan.degrees]
+        return replace(plan, degrees=higher[0]) if higher else plan
+    while True:
+        better = replace(plan, domain=refined_grid(fine, plan.degrees[0], gain))
+        if better.affordable or gain < 10:
+            return better
+        gain = np.sqrt(gain)
+
+
+def _larger(case: Case, plan: _Plan, excess: float) -> _Plan:
+    """More domain, more modes and a better flow, which all cost little beside a finer mesh."""
+    domain = _with_ring(plan.domain) if isinstance(plan.domain, Grid) else plan.domain
+    flow_tol = plan.flow_tol / min(4 * excess + 2, 100)
+    pair = flows(case.body, case.stroke, flow_tol)
+    return replace(plan, domain=domain, modes=plan.fine.modes, flow_tol=flow_tol, flows=pair)
+
+
+def _with_ring(grid: Grid) -> Grid:
+    return Grid(np.append(grid.s, grid.s[-1] + _RING), grid.theta, grid.map)

@@ -1,0 +1,188 @@
+"""One case on one discretisation, and its solution."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from mpi4py import MPI
+
+import numpy as np
+from numpy.polynomial.legendre import legvander
+
+from fem_squirm import fourier, limits
+from fem_squirm.case import Case, Resolution
+from fem_squirm.elements.capacitance import capacitance
+from fem_squirm.elements.structured import GridSpace, grid_space
+from fem_squirm.elements.unstructured import MeshSpace
+from fem_squirm.errors import InputError
+from fem_squirm.fields import Field, Grid
+from fem_squirm.flow import Flow
+from fem_squirm.geometry.user_mesh import UserMesh
+from fem_squirm.transport.operator import Transport
+from fem_squirm.transport.periodic import PeriodicSolver, State
+from fem_squirm.transport.stabilisation import damping
+
+
+@dataclass(frozen=True, eq=False)
+class Level:
+    """A discretisation: the mesh with its domain, the degree, and the harmonics and modes kept."""
+
+    domain: Grid | UserMesh
+    degree: int
+    harmonics: int
+    modes: int
+
+    @property
+    def nodes(self) -> int:
+        """The unknowns in space; on a user's mesh, about that."""
+        if isinstance(self.domain, Grid):
+            radial, angular = self.domain.cells
+            return (radial * self.degree + 1) * (angular * self.degree + 1)
+        return self.domain.vertices * self.degree**2
+
+    @property
+    def unknowns(self) -> int:
+        """The real unknowns in space and time together."""
+        return self.nodes * (2 * self.harmonics + 1)
+
+    @property
+    def resolution(self) -> Resolution:
+        """The settings as users see them."""
+        grid = self.domain if isinstance(self.domain, Grid) else None
+        return Resolution(
+            cells=grid.cells if grid else None,
+            radius=grid.radius if grid else None,
+            degree=self.degree,
+            harmonics=self.harmonics,
+            modes=self.modes,
+        )
+
+
+def require_within_limits(nodes: int, harmonics: int) -> None:
+    """Refuse a problem that is too large, before any memory is taken for it."""
+    for count, limit, what in (
+        (nodes, limits.SPATIAL_UNKNOWNS, "in space"),
+        (nodes * (2 * harmonics + 1), limits.UNKNOWNS, "in space and time together"),
+    ):
+        if count > limit:
+            raise InputError(f"this needs {count:,} unknowns {what}; the limit is {limit:,}")
+
+
+class Discrete:
+    """The space of a level, with the flow of each mode on it.
+
+    Attributes:
+        streams: ψ of each mode at the nodes, a column for each.
+        still_flux: ∮ −(∂c/∂n) ρ dl in still fluid, which is the unit of J.
+        extra: The user's terms, and the stabilisation for the case's own flow. It stays as it is
+            when the amplitudes change, which keeps ⟨J⟩ smooth in them.
+    """
+
+    def __init__(self, case: Case, flow: Flow, level: Level, comm: MPI.Comm) -> None:
+        require_within_limits(level.nodes, level.harmonics)
+        self.case, self.flow, self.level, self.comm = case, flow, level, comm
+        self.space: GridSpace | MeshSpace = (
+            grid_space(level.domain, level.degree)
+            if isinstance(level.domain, Grid)
+            else MeshSpace(level.domain, level.degree)
+        )
+        self.streams = flow.streams(self.space.conformal, level.modes)
+        self.streams[self.space.body] = self.streams[self.space.axis] = 0
+        # The same space gives the unit, so that J = 1 at rest and errors of shape largely cancel.
+        self.still_flux = 2.0 * (1 if case.body.shape == "sphere" else capacitance(self.space))
+        mean = flow.coefficients[: level.modes, 0].real * case.epsilon_for(flow.motion)
+        self.extra = sum(
+            (self.space.user_matrix(term) for term in case.terms),
+            damping(self.space, self.streams[:, : len(mean)] @ mean),
+        )
+
+    def solver(
+        self,
+        harmonics: int,
+        coefficients: np.ndarray | None = None,
+        epsilon: float | None = None,
+    ) -> PeriodicSolver:
+        """The solver in the flow up to this harmonic: of the case, or of other amplitudes and ε."""
+        kept = (self.flow.coefficients if coefficients is None else coefficients)[: self.level.modes]
+        kept = np.ascontiguousarray(kept[:, : harmonics + 1], dtype=complex)
+        transport = Transport(
+            self.space,
+            (self.streams[:, : len(kept)] @ kept.view(float)).view(complex),
+            self.case.epsilon_for(self.flow.motion) if epsilon is None else epsilon,
+            float(self.flow.mobility(len(kept)).speed @ kept[:, 0].real),
+            self.case.body.damkohler,
+            self.extra,
+        )
+        return PeriodicSolver(transport, self.comm)
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """The periodic state on one discretisation, with the solver that can also give its adjoint."""
+
+    discrete: Discrete
+    solver: PeriodicSolver
+    state: State
+    rtol: float
+
+    @property
+    def harmonics(self) -> int:
+        """The highest harmonic of the solution."""
+        return self.state.values.shape[1] - 1
+
+    @property
+    def uptake(self) -> np.ndarray:
+        """The harmonics of J(t)."""
+        return self.state.flux.sum(axis=0) / self.discrete.still_flux
+
+    @property
+    def mean_uptake(self) -> float:
+        """⟨J⟩."""
+        return float(self.uptake[0].real)
+
+    @property
+    def moments(self) -> np.ndarray:
+        """⟨J⟩, and the same integral of the flux weighted with L_1(μ) and with L_2(μ)."""
+        space = self.discrete.space
+        legendre = legvander(np.cos(space.conformal[space.body].imag), 2)
+        return self.state.flux[:, 0].real @ legendre / self.discrete.still_flux
+
+    @cached_property
+    def adjoint(self) -> State:
+        """g."""
+        return self.solver.solve(self.harmonics, self.rtol, adjoint=True)
+
+    def fields(self, adjoint: bool = False) -> dict[str, Field]:
+        """The fields of a `Result`."""
+        values = {
+            "concentration": self.state.values,
+            "stream": self.solver.transport.stream[:, : self.harmonics + 1],
+        }
+        if adjoint:
+            values["adjoint"] = self.adjoint.values
+        return {name: self.discrete.space.field(rows) for name, rows in values.items()}
+
+    def guess_on(self, discrete: Discrete) -> np.ndarray | None:
+        """This solution as a starting point on another discretisation."""
+        own, other = self.discrete.space, discrete.space
+        if self.harmonics and isinstance(own, GridSpace) and isinstance(other, GridSpace):
+            return other.interpolate(own.field(self.state.values))
+        return None
+
+
+def solve_level(
+    discrete: Discrete, rtol: float, near: Solution | None = None, reach: int = 0
+) -> Solution:
+    """Solve from the solution `near`. The solver keeps the flow up to the harmonic `reach`."""
+    harmonics = discrete.level.harmonics
+    solver = discrete.solver(max(harmonics, reach))
+    state = solver.solve(harmonics, rtol, near.guess_on(discrete) if near else None)
+    return Solution(discrete, solver, state, rtol)
+
+
+def signal_gap(first: np.ndarray, second: np.ndarray) -> float:
+    """The largest difference over time between two signals."""
+    harmonics = max(len(first), len(second)) - 1
+    gap = fourier.resize(first, harmonics) - fourier.resize(second, harmonics)
+    return float(np.abs(fourier.synthesise(gap, 8 * harmonics + 1)).max())

@@ -1,0 +1,67 @@
+"""The error of a solution, from a coarser one and from what both leave out."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fem_squirm.transport.discrete import Solution, signal_gap
+from fem_squirm.transport.scales import Scales
+
+SIGNAL_ALLOWANCE = 10
+"""J(t) may be off by this many times the tolerance on ⟨J⟩."""
+
+_SAFETY = 1.5  # the gap then bounds the finer error, if that is under 60% of the coarser one
+_ROUND_OFF = 2e-12
+
+
+@dataclass(frozen=True)
+class Error:
+    """Relative errors of ⟨J⟩ and of J(t)."""
+
+    mean: float
+    signal: float
+
+    def __add__(self, other: Error) -> Error:
+        return Error(self.mean + other.mean, self.signal + other.signal)
+
+    def over(self, tol: float) -> float:
+        """By what factor this exceeds the tolerance: 1 or less meets it."""
+        excess = float(np.max([self.mean, self.signal / SIGNAL_ALLOWANCE])) / tol
+        return excess if np.isfinite(excess) else np.inf
+
+
+def gap(coarse: Solution, fine: Solution) -> Error:
+    """The error that the difference between two solutions vouches for.
+
+    Errors of opposite sign can cancel in ⟨J⟩ by chance. They hardly also cancel in two other
+    moments of the flux, which converge at the same rate, so the largest of the three counts.
+    """
+    moments = np.abs(fine.moments - coarse.moments) * [1, 0.3, 0.3]
+    scale = _SAFETY / abs(fine.mean_uptake)
+    return Error(scale * float(moments.max()), scale * signal_gap(coarse.uptake, fine.uptake))
+
+
+def tail(solution: Solution) -> tuple[Error, np.ndarray]:
+    """The error from the harmonics beyond the solution's, and the share of each in J(t)."""
+    flux, energy = solution.solver.tail(solution.state)
+    unit = solution.discrete.still_flux * abs(solution.mean_uptake)
+    shares = 2 * flux / unit
+    return Error(2 * energy / unit, _SAFETY * float(shares.sum())), shares
+
+
+def budget(coarse: Solution, fine: Solution, scales: Scales) -> dict[str, Error]:
+    """The error of `fine`, by its source."""
+    discrete = fine.discrete
+    flat = {
+        "the modes left out": float(scales.mixing_effects[discrete.level.modes :].sum()),
+        "the linear solver and round-off": 3 * fine.state.residual + _ROUND_OFF,
+        # J grows no faster than √ε, and ε is Pe/√𝒫.
+        "the stroke's own series": discrete.case.stroke.truncation / 2,
+        "the fit of the outline": discrete.flow.shape_error,
+    }
+    return {
+        "the mesh and domain": gap(coarse, fine),
+        "the harmonics left out": tail(fine)[0],
+    } | {source: Error(size, size) for source, size in flat.items()}

@@ -1,0 +1,88 @@
+"""⟨J⟩ and its exact derivatives on a discretisation that is held fixed."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+from mpi4py import MPI
+
+import numpy as np
+
+from fem_squirm import fourier
+from fem_squirm.case import Case
+from fem_squirm.parallel import single_threaded
+from fem_squirm.transport.discrete import Discrete, Solution
+from fem_squirm.transport.solve import estimated_solution
+
+
+@dataclass(frozen=True, eq=False)
+class Sensitivity:
+    """δ⟨J⟩ = Σ_n ⟨G_n δα_n⟩ + epsilon·δε, where `alpha` holds the harmonics of G_n(t)."""
+
+    mean_uptake: float
+    alpha: np.ndarray
+    epsilon: float
+
+
+def sensitivity(solution: Solution, g: np.ndarray, streams: np.ndarray) -> Sensitivity:
+    """The derivatives of ⟨J⟩, for the modes whose stream functions are the columns of `streams`.
+
+    With L c = f the discrete problem and g its adjoint, δ⟨J⟩ = ⟨gᵀ δL c⟩ over the flux at rest.
+    The far-field term in |⟨U⟩| has a kink at ⟨U⟩ = 0, where the mean of its two slopes is taken.
+    """
+    problem, c, harmonics = solution.solver.transport, solution.state.values, solution.harmonics
+    flow, unit = solution.discrete.flow, solution.discrete.still_flux
+    advection = solution.solver.advection(harmonics)
+
+    def paired(load: np.ndarray) -> float:
+        return float(fourier.mean_product(g, load).sum())
+
+    by_stream = advection.stream_derivative(c, g, harmonics)
+    # The mean flow acts through the skew part of the form.
+    by_stream[:, 0] = (by_stream[:, 0] - advection.stream_derivative(g, c, 0)[:, 0]) / 2
+    alpha = (streams.T @ by_stream.view(float)).view(complex)
+    if abs(problem.mean_speed) > 1e-9 * flow.motion.velocity_scale:
+        slope = np.sign(problem.mean_speed) * paired(problem.outflow @ c) / 2
+        alpha[:, 0] += slope * flow.mobility(len(alpha)).speed
+
+    transport = problem.drift @ c
+    if harmonics:
+        transport += problem.mass @ fourier.derivative(c) + advection.apply(c, harmonics)
+    return Sensitivity(solution.mean_uptake, problem.epsilon * alpha / unit, paired(transport) / unit)
+
+
+class Feeding:
+    """⟨J⟩ as a smooth function of the amplitudes and ε, on the discretisation made for one case."""
+
+    def __init__(self, case: Case, discrete: Discrete | None = None, rtol: float = 0.0) -> None:
+        if discrete is None:
+            with single_threaded():
+                solution = estimated_solution(case, MPI.COMM_SELF).solution
+            level = replace(solution.discrete.level, harmonics=solution.harmonics)
+            discrete = Discrete(case, solution.discrete.flow, level, MPI.COMM_SELF)
+        self._discrete, self._rtol = discrete, rtol or case.tol / 1000
+        self._c: np.ndarray | None = None
+        self._g: np.ndarray | None = None
+
+    @property
+    def modes(self) -> int:
+        """The modes that carry nutrient."""
+        return self._discrete.level.modes
+
+    @property
+    def harmonics(self) -> int:
+        """The highest harmonic of the flow and of the concentration."""
+        return self._discrete.level.harmonics
+
+    def __call__(self, coefficients: np.ndarray, epsilon: float) -> Sensitivity:
+        """The value and its derivatives. Each solve starts from the last."""
+        solution = self.solve(coefficients, epsilon)
+        self._g = solution.solver.solve(self.harmonics, self._rtol, self._g, adjoint=True).values
+        return sensitivity(solution, self._g, self._discrete.streams)
+
+    def solve(self, coefficients: np.ndarray, epsilon: float) -> Solution:
+        """The periodic state alone."""
+        solver = self._discrete.solver(self.harmonics, coefficients, epsilon)
+        state = solver.solve(self.harmonics, self._rtol, self._c)
+        self._c = state.values
+        return Solution(self._discrete, solver, state, self._rtol)

@@ -1,0 +1,74 @@
+"""Where a grid is too coarse for the uptake, and a better grid."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from fem_squirm import fourier
+from fem_squirm.elements.structured import GridSpace
+from fem_squirm.fields import Grid, GridField
+from fem_squirm.fields.grid import to_legendre
+from fem_squirm.geometry.grading import equidistribute
+from fem_squirm.transport.discrete import Solution
+
+
+def refined_grid(solution: Solution, degree: int, gain: float) -> Grid:
+    """A grid on which the error of `degree` should be smaller by the factor `gain`.
+
+    Each ring and each sector is split just enough to even out the shares of the error.
+    """
+    space = solution.discrete.space
+    assert isinstance(space, GridSpace)
+    rings, sectors = _shares(solution, degree)
+    shares = [share / (rings.sum() + sectors.sum()) for share in (rings, sectors)]
+    order = 1.7 * degree  # short of the asymptotic 2p, which coarse cells do not reach
+    for threshold in np.geomspace(1, 1e-14, 200):
+        splits = [np.clip((share / threshold) ** (1 / (order + 1)), 1, 3) for share in shares]
+        left = sum(share @ split**-order for share, split in zip(shares, splits, strict=True))
+        if left < max(1 / gain, 2.5**-order):
+            break
+    grid = space.grid
+    # The last ring is the one that the coarser solve goes without.
+    inner = equidistribute(grid.s[:-1], splits[0][:-1])
+    return Grid(np.r_[inner, grid.s[-1]], equidistribute(grid.theta, splits[1]), grid.map)
+
+
+def _shares(solution: Solution, degree: int) -> tuple[np.ndarray, np.ndarray]:
+    """The error from the width of each ring, and from that of each sector.
+
+    The error of ⟨J⟩ is a(c − c_h, g − g_h). In each cell and direction that is about the size of
+    the operator, times the parts of c and of g that lie above `degree`.
+    """
+    space, problem = solution.discrete.space, solution.solver.transport
+    assert isinstance(space, GridSpace)
+    grid, k = space.grid, np.arange(solution.harmonics + 1)
+    adjoint = solution.solver.solve(solution.harmonics, 1e-4, adjoint=True).values
+    # The adjoint of the harmonic J_k is near a Stokes layer; J(t) has ten times the tolerance.
+    depth = space.conformal.real * np.abs(grid.map(1j * space.conformal.imag, 1))
+    layers = 0.1 * np.exp(-np.outer(depth, np.sqrt(1j * k * problem.epsilon))) * (k > 0)
+    c, g, layer = (_legendre(space.field(f)) for f in (solution.state.values, adjoint, layers))
+
+    ds, dtheta = np.diff(grid.s)[:, None], np.diff(grid.theta)
+    centres = grid.s[:-1, None] + ds / 2 + 1j * (grid.theta[:-1] + dtheta / 2)
+    rho = grid.map(centres).imag
+    storage = problem.epsilon * rho * np.abs(grid.map(centres, 1)) ** 2 * ds * dtheta
+    psi = np.abs(_legendre(space.field(problem.stream)))
+    psi = np.tensordot(psi, fourier.weights(psi.shape[2] - 1), axes=(2, 0))
+    flow = problem.epsilon * (psi[..., 0, 1] + psi[..., 1, 0])
+
+    shares = []
+    for axis, stretch in ((0, dtheta / ds), (1, ds / dtheta)):
+        high = [
+            np.linalg.norm(np.moveaxis(f, 3 + axis, 3)[:, :, :, degree + 1 :], axis=(3, 4))
+            for f in (c, g, layer)
+        ]
+        size = (rho * stretch * degree + flow)[..., None] + storage[..., None] * k / (4 * degree)
+        errors = size * high[0] * (high[1] + high[2]) @ fourier.weights(k[-1])
+        shares.append(errors.sum(axis=1 - axis) + 1e-300)
+    return shares[0], shares[1]
+
+
+def _legendre(field: GridField) -> np.ndarray:
+    """Legendre coefficients, indexed by ring, sector, harmonic, radial and angular degree."""
+    p = field.degree
+    cells = sliding_window_view(field.values, (p + 1, p + 1), axis=(0, 1))[::p, ::p]
+    return to_legendre(p) @ cells @ to_legendre(p).T

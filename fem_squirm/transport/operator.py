@@ -1,0 +1,91 @@
+"""The discrete transport equation, ε(∂c/∂t + u·∇c) = ∇²c, with its boundary conditions."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from fem_squirm.elements import forms
+from fem_squirm.elements.capacitance import still_fluid
+from fem_squirm.elements.space import Space
+
+
+@dataclass(frozen=True, eq=False)
+class Transport:
+    """The matrices of one problem on one space.
+
+    The far boundary has ∂c/∂r + (1/r + ε|⟨U⟩|/2 − ε⟨u⟩·e_r/2) c = 0, which is exact for a point
+    source in a stream. Its last term is just what turns the mean advection into its skew part.
+
+    Attributes:
+        stream: The harmonics of ψ, a row for each node.
+        mean_speed: ⟨U⟩.
+        damkohler: Da; None for c = 1 on the body.
+        extra: A steady term that depends on neither ψ nor ε: stabilisation, and the user's own.
+    """
+
+    space: Space
+    stream: np.ndarray
+    epsilon: float
+    mean_speed: float
+    damkohler: float | None = None
+    extra: csr_array | None = None
+
+    @cached_property
+    def drift(self) -> csr_array:
+        """The part of the steady operator that is proportional to ε."""
+        advection = self.space.matrix_in_flow(forms.advection, self.stream[:, 0].real)
+        return (advection - advection.T + abs(self.mean_speed) * self.outflow) / 2
+
+    @property
+    def outflow(self) -> csr_array:
+        """The far-field term that ε|⟨U⟩|/2 multiplies."""
+        return self.space.matrix(forms.far_mass, 0, 0)
+
+    @cached_property
+    def steady(self) -> csr_array:
+        """Diffusion, mean advection and the far field: all that does not depend on time."""
+        matrix = still_fluid(self.space) + self.epsilon * self.drift
+        return matrix if self.extra is None else matrix + self.extra
+
+    @property
+    def mass(self) -> csr_array:
+        """The matrix of ∂c/∂t."""
+        return self.space.matrix(forms.mass, 0)
+
+    @cached_property
+    def oscillation(self) -> np.ndarray:
+        """ψ − ⟨ψ⟩."""
+        return self.stream * (np.arange(self.stream.shape[1]) > 0)
+
+    @cached_property
+    def absorption(self) -> csr_array:
+        """The matrix of Da ∮ c v on a partial absorber; zero on a perfect one."""
+        if self.damkohler is None:
+            return csr_array(self.steady.shape)
+        return self.damkohler * self.space.matrix(forms.body_mass, 0)
+
+    @cached_property
+    def free(self) -> np.ndarray:
+        """The nodes at which c is unknown."""
+        return self.space.off_body if self.damkohler is None else np.arange(self.space.size)
+
+    @cached_property
+    def free_mass(self) -> csr_array:
+        """`mass` on the unknown nodes."""
+        return self.on_free(self.mass)
+
+    def on_free(self, matrix: csr_array) -> csr_array:
+        """The rows and columns of the unknown nodes."""
+        return matrix[self.free][:, self.free]
+
+    def forcing(self, adjoint: bool = False) -> tuple[np.ndarray, np.ndarray]:
+        """c as far as the body prescribes it, and the load that this puts on the unknown nodes."""
+        ones = np.zeros(self.space.size)
+        ones[self.space.body] = 1
+        if self.damkohler is not None:
+            return np.zeros_like(ones), self.absorption @ ones
+        return ones, -((self.steady.T if adjoint else self.steady) @ ones)[self.free]

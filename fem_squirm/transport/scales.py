@@ -1,0 +1,131 @@
+"""What the physics says about a case before it is solved: a first mesh, harmonics and modes."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from fem_squirm import fourier
+from fem_squirm.fields import Grid
+from fem_squirm.flow import Flow
+from fem_squirm.geometry.grading import graded_grid
+
+
+@dataclass(frozen=True, eq=False)
+class Scales:
+    """Orders of magnitude in one flow at one ε, for the accuracy `tol`."""
+
+    flow: Flow
+    epsilon: float
+    tol: float
+
+    @property
+    def pe(self) -> float:
+        """The Péclet number."""
+        return self.epsilon * self.flow.motion.velocity_scale
+
+    @property
+    def gradient(self) -> float:
+        """A generous guess of ∂c/∂n on the body, by the laws of the treadmill and towed sphere."""
+        towed = self.flow.motion.power is None
+        return 1 + (0.7 * self.pe ** (1 / 3) if towed else 0.8 * self.pe**0.5)
+
+    @cached_property
+    def linear_effects(self) -> np.ndarray:
+        """Bounds on the relative effect on J of each mode n and harmonic k, to first order.
+
+        Mode n moves a layer of depth 1/n, where diffusion and time damp it by |n² + ikε|.
+        """
+        n, damping = self._damping
+        return self._amplitudes * self.epsilon * self.gradient / (n * damping)
+
+    @cached_property
+    def mixing_effects(self) -> np.ndarray:
+        """Likewise for each mode to second order: its own mixing of its layer, and Stokes drift."""
+        n, damping = self._damping
+        squares = (self._amplitudes * self.epsilon) ** 2 / fourier.weights(damping.shape[1] - 1)
+        return (squares * self.gradient / (4 * n**2 * damping)).sum(axis=1)
+
+    def modes(self, resolved: int) -> int:
+        """The modes that matter, on a mesh that can tell `resolved` modes apart.
+
+        The first-order effect of a mode is its overlap with ∇g × ∇c, which has no finer structure
+        than the mesh. The second-order effect needs no such overlap, and always counts.
+        """
+        linear = needed(self.linear_effects.sum(axis=1) + self.mixing_effects, self.tol / 8)
+        return max(1, min(linear, resolved), self.mixing_modes)
+
+    @property
+    def mixing_modes(self) -> int:
+        """The modes that matter to second order."""
+        return needed(self.mixing_effects, self.tol / 8)
+
+    def reach(self, modes: int) -> int:
+        """The highest harmonic of the first modes that could matter at all."""
+        return max(0, needed(self.linear_effects[:modes].sum(axis=0), self.tol / 100) - 1)
+
+    def harmonics(self, modes: int) -> int:
+        """A first guess of the harmonics of c: those of the flow, and their products."""
+        if self.reach(modes) == 0:
+            return 0
+        effects = self.linear_effects[:modes].sum(axis=0) / self.gradient
+        direct = needed(effects, 30 * self.tol) - 1
+        ratio = np.clip(0.2 * (effects[1:].sum() * self.gradient) ** 0.6, 1e-3, 0.5)
+        return int(max(1, direct, np.ceil(np.log(4 * self.tol) / np.log(ratio))))
+
+    def radius(self) -> float:
+        """Where the far-field condition should be good enough."""
+        motion, size = self.flow.motion, self.flow.shape.coefficients[0]
+        harmonics = np.arange(1, len(motion.speed_harmonics))
+        excursion = 2 * np.sum(np.abs(motion.speed_harmonics[1:]) / harmonics) / size
+        stirring = np.abs(self.flow.coefficients[1:, 0]).max(initial=0)
+        # Without a stream the error falls as 1/R², beyond the reach of steady stirring.
+        radius = (1 + excursion + self.epsilon * stirring) / np.sqrt(self.tol)
+        radius *= 2 if motion.power is None else 0.3
+        stream = self.epsilon * abs(motion.mean_speed) * size
+        if stream > 0:  # with one it falls as exp(−Pe R), beyond any closed streamlines
+            eddies = np.sqrt(2.5 * stirring / abs(motion.mean_speed))
+            radius = min(radius, 3 * max(1 + excursion, eddies) - np.log(self.tol) / stream)
+        return float(np.clip(radius, 3, 1e8))
+
+    def grid(self, degree: int) -> Grid:
+        """A grid on which this degree should meet `tol`, graded for the layer and the wakes.
+
+        The lengths are rounded to powers of two, so that similar cases share meshes and matrices.
+        """
+        stokes_layer = np.sqrt(self.epsilon) / 2 if self.reach(self.modes(64)) else 0
+        steepness = _rounded(max(self.gradient, stokes_layer, self.mixing_modes / 2))
+        wake = 1 / _rounded(self.gradient)
+        fineness = 0.21 * self.tol ** (-1 / (2 * degree))
+        ripples = np.round(self.mixing_modes / (degree * fineness)) / 2.5
+
+        def radial(s: np.ndarray) -> np.ndarray:
+            return 0.9 / (1 / steepness + s) + 0.5 * np.exp(-s / (2 * degree))
+
+        def angular(theta: np.ndarray) -> np.ndarray:
+            # Both poles: the wake of the adjoint points upstream.
+            poles = 1 / (wake + theta) + 1 / (wake + np.pi - theta)
+            return np.maximum(0.6 + 0.45 * poles, ripples)
+
+        return graded_grid(self.flow.shape, _rounded(self.radius()), fineness, radial, angular)
+
+    @property
+    def _amplitudes(self) -> np.ndarray:
+        coefficients = self.flow.coefficients
+        return np.abs(coefficients) * fourier.weights(coefficients.shape[1] - 1)
+
+    @property
+    def _damping(self) -> tuple[np.ndarray, np.ndarray]:
+        n, k = np.indices(self.flow.coefficients.shape, sparse=True)
+        return n + 1, np.hypot((n + 1) ** 2, k * self.epsilon)
+
+
+def needed(terms: np.ndarray, allowed: float) -> int:
+    """How many of the first terms must be kept for the rest to sum to `allowed` or less."""
+    return int(np.count_nonzero(np.cumsum(terms[::-1]) > allowed))
+
+
+def _rounded(length: float) -> float:
+    return float(2 ** np.round(np.log2(length)))
