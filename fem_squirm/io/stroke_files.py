@@ -5,11 +5,11 @@ from pathlib import Path
 import numpy as np
 
 from fem_squirm import limits, strokes
-from fem_squirm.errors import InputError
+from fem_squirm.errors import InputError, number
 from fem_squirm.io.arrays import read_arrays
 from fem_squirm.io.tables import Layout, Table, read_table
 from fem_squirm.strokes import Stroke
-from fem_squirm.strokes.sampling import PERIOD
+from fem_squirm.strokes.sampling import PERIOD, unrounded
 from fem_squirm.strokes.trajectories import Trajectories
 
 
@@ -26,15 +26,23 @@ _LAYOUTS = {"table": [AMPLITUDES], "trajectories": [TRAJECTORIES], None: [AMPLIT
 
 def read_stroke(path: Path, kind: str | None = None, period: float = PERIOD) -> Stroke:
     """The stroke in a "table" or a file of "trajectories"; by default, whichever it is."""
+    period = number("period", period, above=0)
     table = read_table(path, *_LAYOUTS[kind])
     try:
         if table.layout is AMPLITUDES:
             return strokes.from_samples(table["t"], _alpha(table), period=period, name=path.stem)
         return strokes.from_trajectory_samples(
-            table["t"], table["mu0"], table["mu"], period=period, name=path.stem
+            _times(table, period), table["mu0"], table["mu"], period=period, name=path.stem
         )
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+
+
+def _times(table: Table, period: float) -> np.ndarray:
+    """Times in other units lose their rounding here, since it cannot be seen once they are scaled."""
+    times, row = np.unique(table["t"], return_inverse=True)
+    grid = None if period == PERIOD else unrounded(times, period)
+    return table["t"] if grid is None else grid[row]
 
 
 def _alpha(table: Table) -> np.ndarray:

@@ -160,11 +160,10 @@ def _either(layouts: Sequence[Layout]) -> str:
 
 def _first_row(head: list[Line], delimiter: str, layouts: Sequence[Layout]) -> int:
     """Where the numbers start, after titles. A header that fits no layout is not a title."""
-    for start, line in enumerate(head):
-        row = cells.split(line.text, delimiter)
-        if not line.commented and row and 2 * sum(map(cells.is_number, row)) >= len(row):
-            break
-    else:
+    rows = ([] if line.commented else cells.split(line.text, delimiter) for line in head)
+    numeric = (each for each in enumerate(rows) if _is_mostly_numbers(each[1]))
+    start, row = next(numeric, (0, []))
+    if not row:
         raise InputError(f"there are no rows of numbers; expected {_either(layouts)}")
     for line in head[max(0, start - 3) : start]:
         for header in cells.header_cells(line.text, delimiter):
@@ -179,6 +178,10 @@ def _first_row(head: list[Line], delimiter: str, layouts: Sequence[Layout]) -> i
                     f"but must have {_either(layouts)}"
                 )
     return start
+
+
+def _is_mostly_numbers(row: list[str]) -> bool:
+    return 2 * sum(map(cells.is_number, row)) >= len(row) > 0
 
 
 def _rows(

@@ -35,11 +35,12 @@ def from_samples(
 
     `period` is the period in the units of `t`. It rescales the times, not the amplitudes.
     """
-    times = finite_array("t", t).ravel() * (PERIOD / number("period", period, above=0))
+    times = finite_array("t", t).ravel()
+    period = number("period", period, above=0)
     table = finite_array("alpha", alpha)
     if table.ndim not in (1, 2) or len(table) != len(times):
         raise InputError(f"alpha must have one row for each of the {len(times)} times")
-    signal, notes = periodic_harmonics(times, table.reshape(len(times), -1).T)
+    signal, notes = periodic_harmonics(times, table.reshape(len(times), -1).T, period)
     return Stroke(signal, name, notes=notes)
 
 

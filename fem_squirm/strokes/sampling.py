@@ -27,10 +27,13 @@ def finite_array(name: str, values: ArrayLike) -> np.ndarray:
     return array.astype(float)
 
 
-def periodic_harmonics(t: np.ndarray, samples: np.ndarray) -> tuple[np.ndarray, tuple[str, ...]]:
+def periodic_harmonics(
+    t: np.ndarray, samples: np.ndarray, period: float = PERIOD
+) -> tuple[np.ndarray, tuple[str, ...]]:
     """Harmonics of signals sampled along their last axis at times `t`, and notes for the user.
 
-    The times may come in any order, at uneven steps, and with the first repeated a period later.
+    The times may come in any order, rounded, at uneven steps, and with the first repeated a period
+    later. `period` is in the units of `t`.
     """
     if len(t) > 2 * limits.STROKE_HARMONICS + 1:
         raise InputError(
@@ -40,34 +43,79 @@ def periodic_harmonics(t: np.ndarray, samples: np.ndarray) -> tuple[np.ndarray, 
         return samples.astype(complex), ()
     order = np.argsort(t, kind="stable")
     t, samples = t[order], samples[..., order]
-    steps = np.diff(t)
-    if steps.min() == 0:
-        raise InputError(f"the time t = {t[np.argmin(steps)]:g} appears twice")
-    slack = min(_ROUNDED_TIME, 0.2 * steps.min())
-    closed = abs(t[-1] - t[0] - PERIOD) <= slack
+    if np.diff(t).min() == 0:
+        raise InputError(f"the time t = {t[np.argmin(np.diff(t))]:g} appears twice")
+    scale = np.ptp(samples, axis=-1).max()
+    repeats = np.abs(samples[..., -1] - samples[..., 0]).max() <= 1e-7 * scale
+    phases, closed, notes = _phases(t, period, repeats)
     if closed:
-        _require_periodic(samples[..., 0], samples[..., -1], np.ptp(samples, axis=-1).max())
-        t, samples = t[:-1], samples[..., :-1]
+        _require_periodic(samples[..., 0], samples[..., -1], scale)
+        phases, samples = phases[:-1], samples[..., :-1]
+    else:
+        _require_smooth_seam(phases, samples, scale)
+    if np.ptp(phases - fourier.times(len(phases))) > 1e-9:
+        signal, remarks = _fit_uneven(phases, samples)
+        return signal, notes + remarks
+    signal = fourier.analyse(samples)
+    return signal * np.exp(-1j * np.arange(signal.shape[-1]) * phases[0]), notes
 
-    if _equal_steps(t, slack):
-        start = t[0] + np.mean(t - t[0] - fourier.times(len(t))) if t[0] else 0.0
-        signal = fourier.analyse(samples)
-        return signal * np.exp(-1j * np.arange(signal.shape[-1]) * start), ()
 
-    notes: tuple[str, ...] = ()
-    if not closed:
-        gap = PERIOD - (t[-1] - t[0])
-        even = np.ptp(steps) <= 2 * slack
-        if not 0 < gap <= steps.max() * (1 if even else 2) or np.all(t == np.round(t)):
-            raise InputError(
-                f"the times run from {t[0]:g} to {t[-1]:g}, which is not one period of 2π: "
-                "tabulate a whole period, and give `period` if it is in other units"
-            )
-        notes = (
-            f"The times run from {t[0]:g} to {t[-1]:g} and do not divide 2π evenly; "
-            "they were read as part of one period of 2π.",
+def unrounded(t: np.ndarray, period: float) -> np.ndarray | None:
+    """The equal steps of a period, with or without its end, that the increasing `t` round to."""
+    rounding = _rounding(t)
+    if len(t) < 2 or rounding.max() > 0.01 * period:
+        rounding = np.zeros_like(t)
+    tolerance = 1.01 * (rounding + (rounding[0] if t[0] else 0)) + 1e-5 * period
+    fits = []
+    for steps in (len(t), max(len(t) - 1, 1)):
+        grid = period * np.arange(len(t)) / steps
+        if np.all(np.abs(t - t[0] - grid) <= tolerance):
+            fits.append(grid + (np.mean(t - grid) if t[0] else 0))
+    return min(fits, key=lambda grid: np.abs(grid - t).max(), default=None)
+
+
+def _rounding(t: np.ndarray) -> np.ndarray:
+    """Half a unit in the last digit of each time, whether decimals or significant digits were kept."""
+    size = 10 ** np.floor(np.log10(np.maximum(np.abs(t), 1e-12)))
+    units = []
+    for scale, places in ((np.ones_like(t), range(1, 10)), (size, range(2, 10))):
+        exact = (d for d in places if np.abs(t / scale - (t / scale).round(d)).max() < 1e-12)
+        units.append(scale * 10.0 ** -next(exact, 16))
+    return np.maximum(*units) / 2
+
+
+def _phases(
+    t: np.ndarray, period: float, repeats: bool
+) -> tuple[np.ndarray, bool, tuple[str, ...]]:
+    """The times on a period of 2π, whether the last is the first again, and notes."""
+    steps, gap = np.diff(t), period - (t[-1] - t[0])
+    scale = PERIOD / period
+    # Steps of exactly 0.1 or 0.04 were meant as they stand, although 2π/63 and 2π/157 round to them.
+    literal = len(t) > 2 and np.allclose(steps, float(f"{steps[0]:.0e}"), rtol=1e-9, atol=0)
+    span = f"run from {t[0]:g} to {t[-1]:g}"
+    whole = "2π" if period == PERIOD else f"{period:g}"
+    grid = unrounded(t, period)
+    if grid is not None:
+        shift = np.abs(grid - t).max() * scale
+        closed = bool(np.isclose(grid[-1] - grid[0], period, rtol=1e-9, atol=0))
+        if not literal or shift < 1e-4 or (closed and repeats):
+            note = f"The times {span}; they were read as rounded, equal steps of {whole}."
+            return grid * scale, closed, (note,) if shift > _ROUNDED_TIME else ()
+    if abs(gap) * scale <= _ROUNDED_TIME and (repeats or abs(gap) * scale < 1e-4 or not literal):
+        grid = unrounded(t, t[-1] - t[0])  # as when 3.14 stands for π
+        if grid is not None and grid[-1] - grid[0] > t[-1] - t[0] - steps.min() / 2 and repeats:
+            return t[0] * scale + np.linspace(0, PERIOD, len(t)), True, ()
+        if abs(gap) <= 0.2 * steps.min():
+            return t * scale, True, ()
+    even = np.ptp(steps) <= 0.2 * steps.min()
+    counted = period == PERIOD and np.all(t == np.round(t))
+    if not 0 < gap <= steps.max() * (1.001 if even else 2) or counted:
+        raise InputError(
+            f"the times {span}, which is not one period of {whole}: "
+            "tabulate one whole period, and give `period` if it is in other units"
         )
-    return _fit_uneven(t, samples), notes
+    note = f"The times {span} and do not divide {whole} evenly; they were read as one period."
+    return t * scale, False, (note,)
 
 
 def sample_function(
@@ -93,18 +141,31 @@ def _require_periodic(first: np.ndarray, later: np.ndarray, scale: float) -> Non
     jump = np.abs(later - first).max()
     if jump > 1e-3 * scale + 1e-12 * np.abs(first).max():
         raise InputError(
-            f"the stroke is not periodic: it differs by {jump:.3g} between t and t + 2π"
+            f"the stroke is not periodic: it differs by {jump:.3g} from one period to the next"
         )
 
 
-def _equal_steps(t: np.ndarray, slack: float) -> bool:
-    """Whether the times divide the period evenly, to the digits that they were given with."""
-    digits = next((d for d in range(2, 9) if np.allclose(t, t.round(d), rtol=0, atol=1e-12)), 9)
-    rounding = min(2 * slack, max(1.01 * 10.0**-digits, 1e-5 * np.abs(t).max()))
-    return bool(np.ptp(t - fourier.times(len(t))) <= rounding)
+def _require_smooth_seam(t: np.ndarray, samples: np.ndarray, scale: float) -> None:
+    """Refuse a table with no closing row whose end does not lead back to its start.
+
+    The slope across the seam may stray from those on either side, but not by much more than slopes
+    change anywhere else.
+    """
+    if len(t) < 8:
+        return
+    gap = t[0] + PERIOD - t[-1]
+    slopes = np.diff(samples) / np.diff(t)
+    seam = (samples[..., 0] - samples[..., -1]) / gap
+    sides = np.sort(slopes[..., [0, -1]])
+    stray = np.abs(seam - np.clip(seam, sides[..., 0], sides[..., 1])).max()
+    if stray > 5 * np.abs(np.diff(slopes)).max() and stray * gap > 1e-3 * scale:
+        raise InputError(
+            f"the stroke is not periodic: it jumps by about {stray * gap:.2g} "
+            "from its last time back to its first"
+        )
 
 
-def _fit_uneven(t: np.ndarray, samples: np.ndarray) -> np.ndarray:
+def _fit_uneven(t: np.ndarray, samples: np.ndarray) -> tuple[np.ndarray, tuple[str, ...]]:
     """The shortest well-conditioned Fourier series through the samples; else a periodic spline."""
     rows = samples.reshape(-1, len(t)).T
     highest = min((len(t) - 1) // 2, 128)
@@ -119,16 +180,17 @@ def _fit_uneven(t: np.ndarray, samples: np.ndarray) -> np.ndarray:
         if checked and np.abs(waves @ fit - rows).max() <= 1e-6 * np.abs(rows).max():
             signal = fit[: harmonics + 1].astype(complex)
             signal[1:] = (signal[1:] - 1j * fit[harmonics + 1 :]) / 2
-            return signal.T.reshape(*samples.shape[:-1], -1)
+            return signal.T.reshape(*samples.shape[:-1], -1), ()
 
     from scipy.interpolate import make_interp_spline
 
     spline = make_interp_spline(
         np.append(t, t[0] + PERIOD),
         np.vstack([rows, rows[:1]]),
-        k=5 if len(t) > 6 else 1,
+        k=5 if len(t) > 6 else 3 if len(t) > 2 else 1,
         bc_type="periodic",
     )
     count = min(4 * len(t), 2 * limits.STROKE_HARMONICS) + 1
     resampled = spline(t[0] + (fourier.times(count) - t[0]) % PERIOD)
-    return fourier.analyse(resampled.T.reshape(*samples.shape[:-1], count))
+    note = "A periodic spline joins the table's rows; the error estimate takes it as the stroke."
+    return fourier.analyse(resampled.T.reshape(*samples.shape[:-1], count)), (note,)

@@ -1,0 +1,151 @@
+"""Every combination of some values of the keys of a case."""
+
+import itertools
+import math
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, replace
+from functools import cache, partial
+from pathlib import Path
+from typing import Any, NoReturn
+
+from fem_squirm import limits
+from fem_squirm.case import PECLET_KEYS, Body, Case, Resolution
+from fem_squirm.errors import InputError, integer, number
+from fem_squirm.io import case_file
+from fem_squirm.strokes import Stroke, steady
+from fem_squirm.strokes.random import RandomStroke
+from fem_squirm.studies.sweep.jobs import Job
+
+type _Changes = tuple[tuple[str, Any], ...]
+
+_MOST_CASES = 1_000_000
+_AMPLITUDE = re.compile(r"(?:stroke\.)?(alpha_\d{1,9})")
+
+
+def grid(
+    base: Case | Mapping[str, Any] | str | Path, vary: Mapping[str, Iterable[Any]]
+) -> list[Job]:
+    """A job for each combination of the values in `vary`. The last key varies fastest.
+
+    A combination that is not a valid case becomes a job that fails with the reason.
+
+    Args:
+        base: A case, a case file, or the keys of one.
+        vary: Values for keys such as `pe`, `body.damkohler`, `stroke.amplitude` or, of a steady
+            stroke, `stroke.alpha_2`. Those of `stroke` are names, files, strokes or `RandomStroke`s.
+    """
+    axes = {full_key(key): _values(key, values) for key, values in vary.items()}
+    if len(axes) < len(vary):
+        raise InputError(f"a key is varied twice among {', '.join(vary)}")
+    if (count := math.prod(map(len, axes.values()))) > _MOST_CASES:
+        raise InputError(f"the sweep has {count:,} cases; the limit is {_MOST_CASES:,}")
+    if not isinstance(base, Case):
+        keys = case_file.read_mapping(base) if isinstance(base, str | Path) else base
+        base = case_file.override(keys, {})
+    builder = _Builder(base)
+    if not any(key.startswith("stroke.") for key in axes):
+        for stroke in axes.get("stroke", ()):  # a mistyped name is not a case that failed
+            builder.stroke((("stroke", stroke),))
+    combinations = itertools.product(*axes.values())
+    return [builder.job(dict(zip(axes, values, strict=True))) for values in combinations]
+
+
+def full_key(key: str) -> str:
+    """A key that can be varied, with its section."""
+    match = _AMPLITUDE.fullmatch(key)
+    key = f"stroke.{match[1]}" if match else case_file.full_key(key)
+    if key in ("body", "resolution"):
+        raise InputError(f"vary the keys of [{key}] one by one, as {key}.KEY")
+    return key
+
+
+def _values(key: str, values: Iterable[Any]) -> list[Any]:
+    if isinstance(values, str) or not isinstance(values, Iterable):
+        values = [values]
+    values = [tuple(value) if isinstance(value, list) else value for value in values]
+    if not values:
+        raise InputError(f"there are no values for {key}")
+    if key in (*PECLET_KEYS, "tol"):
+        return [number(key, value, 0) for value in values]
+    return values
+
+
+class _Builder:
+    """Makes cases that share their strokes and bodies, each of which is read only once."""
+
+    def __init__(self, base: Case | Mapping[str, Any]) -> None:
+        self._base = base
+        self.stroke, self._body = cache(self._make_stroke), cache(self._make_body)
+
+    def job(self, changes: dict[str, Any]) -> Job:
+        labels = {key: _label(value) for key, value in changes.items()}
+        try:
+            stroke = self.stroke(_within("stroke", changes))
+            settings = self._settings(changes) | {"body": self._body(_within("body", changes))}
+            if isinstance(stroke, RandomStroke):
+                return Job(partial(_with_drawn_stroke, stroke, settings), labels)
+            return Job(Case(stroke, **settings), labels)
+        except InputError as error:
+            return Job(partial(_refuse, str(error)), labels)
+
+    def _settings(self, changes: Mapping[str, Any]) -> dict[str, Any]:
+        numbers = (*PECLET_KEYS, "tol")
+        if isinstance(self._base, Case):
+            settings = {key: getattr(self._base, key) for key in (*numbers, "terms")}
+            resolution = asdict(self._base.resolution)
+        else:
+            settings = {key: self._base[key] for key in numbers if key in self._base}
+            resolution = dict(self._base.get("resolution", {}))
+        if changes.keys() & PECLET_KEYS:
+            settings |= dict.fromkeys(PECLET_KEYS)
+        settings |= {key: changes[key] for key in numbers if key in changes}
+        resolution |= _bare(_within("resolution", changes))
+        return settings | {"resolution": Resolution(**resolution)}
+
+    def _make_body(self, changes: _Changes) -> Body:
+        if isinstance(self._base, Case):
+            return replace(self._base.body, **_bare(changes))
+        return case_file.body_from_mapping(case_file.override(self._base, dict(changes)))
+
+    def _make_stroke(self, changes: _Changes) -> Stroke | RandomStroke:
+        amplitudes = {key: value for key, value in changes if _AMPLITUDE.fullmatch(key)}
+        keys = {key: value for key, value in changes if key not in amplitudes}
+        stroke = keys.get("stroke", self._base.stroke if isinstance(self._base, Case) else None)
+        if not isinstance(stroke, Stroke | RandomStroke):
+            mapping = {} if isinstance(self._base, Case) else self._base
+            stroke = case_file.stroke_from_mapping(case_file.override(mapping, keys))
+        elif keys.keys() - {"stroke"}:
+            raise InputError(f"{max(keys)} can be varied only for the [stroke] of a case file")
+        return _with_amplitudes(stroke, amplitudes) if amplitudes else stroke
+
+
+def _with_amplitudes(stroke: Stroke | RandomStroke, amplitudes: Mapping[str, Any]) -> Stroke:
+    if not isinstance(stroke, Stroke) or stroke.harmonics or stroke.optimal:
+        raise InputError(f"{min(amplitudes)} can be varied only for a stroke of steady modes")
+    alpha = dict(enumerate(stroke.coefficients[:, 0].real, 1))
+    for key, value in amplitudes.items():
+        alpha[integer("the mode", int(key.rpartition("_")[2]), 1, limits.MODES)] = value
+    return steady([alpha.get(mode + 1, 0) for mode in range(max(alpha))])
+
+
+def _within(section: str, changes: Mapping[str, Any]) -> _Changes:
+    return tuple(item for item in changes.items() if item[0].partition(".")[0] == section)
+
+
+def _bare(changes: _Changes) -> dict[str, Any]:
+    return {key.partition(".")[2]: value for key, value in changes}
+
+
+def _label(value: Any) -> Any:
+    if isinstance(value, Stroke | RandomStroke):
+        return value.name
+    return str(value) if isinstance(value, Path | tuple) else value
+
+
+def _with_drawn_stroke(stroke: RandomStroke, settings: Mapping[str, Any]) -> Case:
+    return Case(stroke.draw(), **settings)
+
+
+def _refuse(reason: str) -> NoReturn:
+    raise InputError(reason)
