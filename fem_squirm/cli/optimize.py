@@ -1,0 +1,81 @@
+"""`fem-squirm optimize`."""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+from fem_squirm.cli import common
+from fem_squirm.errors import InputError
+from fem_squirm.io import case_file
+from fem_squirm.optimization import Optimum, driver, problem
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("case", nargs="?", type=Path, metavar="CASE.toml", help="gives [body], pe and tol")
+    add("--objective", default="feeding", help="feeding (default) or swimming")
+    add("--pe", type=float, metavar="X", help=f"Péclet number, ε√power (default {driver.PE:g})")
+    add(
+        "--max-angle",
+        type=float,
+        metavar="DEGREES",
+        help=f"bound on how far a material point swings either way (default {problem.MAX_ANGLE:g})",
+    )
+    add("--space", default="lagrangian", help="lagrangian (default), eulerian or steady")
+    add("--seed", type=int, default=0, metavar="N", help="of the random start (default 0)")
+    add("--tol", type=float, metavar="X", help=f"of the reported figures (default {driver.TOL:g})")
+    add(
+        "--iterations",
+        type=int,
+        default=driver.ITERATIONS,
+        metavar="N",
+        help="the most that the search may take (default %(default)s)",
+    )
+    add("--out", type=Path, metavar="DIR", help="save in this folder, or resume from it")
+    common.add_json_argument(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    keys = common.mapping_from(args)
+    for key in keys.keys() & {"epsilon", "pe_swim"}:
+        raise InputError(f"strokes are compared at equal power, which {key} does not fix: give pe")
+    if keys.get("resolution"):
+        raise InputError("optimize chooses its own resolution: remove [resolution], and give tol")
+    try:
+        optimum = driver.optimize(
+            args.objective,
+            pe=keys.get("pe", driver.PE),
+            max_angle=args.max_angle,
+            space=args.space,
+            body=case_file.body_from_mapping(keys),
+            seed=args.seed,
+            tol=keys.get("tol", driver.TOL),
+            iterations=args.iterations,
+            out=args.out,
+        )
+    except KeyboardInterrupt:
+        if args.out is not None:
+            common.warn(f"The same command resumes from {args.out}")
+        raise
+    if args.json:
+        common.print_json(optimum.summary())
+    else:
+        _print(optimum)
+    if not optimum.settled:
+        common.warn("The search was still gaining when it stopped: raise --iterations to go on.")
+    common.warn(f"Saved in {args.out}" if args.out else "The stroke was not saved: give --out DIR.")
+    return common.status_of(optimum.result.converged)
+
+
+def _print(optimum: Optimum) -> None:
+    summary: dict[str, Any] = optimum.summary()
+    common.print_result(optimum.result)
+    common.say(f"Search among {optimum.space} strokes, from seed {optimum.seed}")
+    common.print_rows([("iterations", summary["iterations"]), ("max angle", optimum.max_angle)])
+    if "mode_shares" in summary:
+        common.print_rows(
+            [
+                ("in other modes", f"{sum(summary['mode_shares'][1:]):.2g} of Σ γ_n ⟨α_n²⟩"),
+                ("unsteady", f"{sum(summary['harmonic_shares'][1:]):.2g} of it"),
+            ]
+        )

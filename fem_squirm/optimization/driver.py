@@ -1,0 +1,103 @@
+"""One optimisation, from the user's arguments to an independent solve of the stroke found."""
+
+import sys
+from pathlib import Path
+
+from fem_squirm import api, parallel
+from fem_squirm.case import Body
+from fem_squirm.errors import integer
+from fem_squirm.io.files import on_root
+from fem_squirm.optimization import folder, stages
+from fem_squirm.optimization.objectives import Objective
+from fem_squirm.optimization.optimum import Optimum
+from fem_squirm.optimization.problem import Problem
+from fem_squirm.optimization.search import COLUMNS, State
+from fem_squirm.optimization.space import Space
+from fem_squirm.result import Result
+
+PE = 5.0
+TOL = 1e-4
+ITERATIONS = 1200
+
+
+def optimize(
+    objective: str | Objective = "feeding",
+    *,
+    pe: float = PE,
+    max_angle: float | None = None,
+    space: str = "lagrangian",
+    body: Body | None = None,
+    seed: int = 0,
+    tol: float = TOL,
+    iterations: int = ITERATIONS,
+    out: str | Path | None = None,
+) -> Optimum:
+    """The stroke that maximises an objective at fixed Pe, which is to say at fixed power.
+
+    Args:
+        objective: "feeding" for ⟨J⟩, "swimming" for the efficiency, or any smooth function of
+            (mean_uptake, mean_speed, power).
+        pe: ε√𝒫.
+        max_angle: The bound on Θmax in degrees, 35 by default. For Lagrangian strokes only.
+        space: "lagrangian", "eulerian" or "steady".
+        body: A sphere that absorbs perfectly, by default.
+        seed: Of the random start.
+        tol: Of the solve that gives the reported figures.
+        iterations: The most that the search may take, with those of any run that it resumes.
+        out: A folder to save in. The same call resumes from it, or returns what it has finished.
+    """
+    case = api.as_case("treadmill", pe=pe, tol=tol, body=body)
+    problem = Problem.checked(objective, pe, max_angle, space, case.body, seed)
+    iterations = integer("iterations", iterations, 1, 10**6)
+    place = None if out is None else Path(out)
+    saved = None if place is None else on_root(lambda: folder.resume(place, problem))
+    with parallel.single_threaded():
+        family = stages.space_of(problem)
+        state = on_root(lambda: _search(problem, family, saved, iterations, place))
+        result = _result(problem, family, state, case.tol, place)
+    return Optimum(
+        result=result,
+        objective=problem.name,
+        space=problem.space,
+        seed=problem.seed,
+        settled=bool(stages.settled(state)),
+        history=dict(zip(COLUMNS, state.history.T, strict=True)),
+    )
+
+
+def _search(
+    problem: Problem, space: Space, saved: State | None, iterations: int, place: Path | None
+) -> State:
+    from tqdm import tqdm
+
+    state = saved or State.start(space, problem.seed)
+    done = len(state.history)
+    if stages.settled(state) or done >= iterations:
+        return state
+    with tqdm(total=iterations, initial=done, desc=problem.name, file=sys.stderr) as bar:
+        for reached in stages.rounds(problem, space, state, iterations):
+            state = reached
+            if place is not None:
+                folder.save_state(place, problem, state)
+            bar.set_postfix_str(_progress(state), refresh=False)
+            bar.update(len(state.history) - bar.n)
+        bar.total = bar.n
+    return state
+
+
+def _progress(state: State) -> str:
+    last = dict(zip(COLUMNS, state.history[-1], strict=True)) if len(state.history) else {}
+    shown = ("efficiency", "mean_uptake")
+    return ", ".join(f"{key} {last[key]:.5f}" for key in shown if last.get(key, 0) > 0)
+
+
+def _result(problem: Problem, space: Space, state: State, tol: float, place: Path | None) -> Result:
+    if place is not None and (saved := folder.saved_result(place, tol)):
+        return saved
+    stroke = space.stroke(state.x, f"best-{problem.name}")
+    if place is not None:
+        on_root(lambda: folder.save_stroke(place, stroke))
+    result = api.solve(stroke, pe=problem.pe, tol=tol, body=problem.body)
+    if place is not None:
+        on_root(lambda: folder.save_result(place, result))
+    return result

@@ -1,0 +1,104 @@
+"""The folder of a search: a checkpoint and the history as it goes, and then the result."""
+
+import json
+import math
+from dataclasses import asdict, fields
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fem_squirm import fourier
+from fem_squirm.errors import InputError
+from fem_squirm.io import files, results
+from fem_squirm.io.arrays import read_arrays
+from fem_squirm.optimization.problem import Problem
+from fem_squirm.optimization.search import COLUMNS, State
+from fem_squirm.result import Result
+from fem_squirm.strokes import Stroke
+
+CHECKPOINT = "checkpoint.npz"
+_VERSION = 1  # of the checkpoint, and of what its parameters mean
+
+
+def resume(folder: Path, problem: Problem) -> State | None:
+    """The saved state of this same problem; None if the folder is new or empty."""
+    if not (folder / CHECKPOINT).is_file():
+        if (folder / "result.json").is_file():
+            raise InputError(f"{folder} holds a result that is not a search: choose another folder")
+        files.check_folder(folder, marker=CHECKPOINT)
+        return None
+    identity, state = read_checkpoint(folder)
+    for key, value in problem.identity().items():
+        if identity.get(key) != value:
+            raise InputError(
+                f"{folder} holds a different search ({key}: {identity.get(key)}, not {value}): "
+                "choose another folder"
+            )
+    files.check_writable(folder / CHECKPOINT)
+    return state
+
+
+def read_checkpoint(folder: Path) -> tuple[dict[str, Any], State]:
+    """The identity of the problem, and the state of its search."""
+    arrays = read_arrays(folder / CHECKPOINT)
+    if not np.array_equal(arrays.get("version", 0), _VERSION):
+        raise InputError(f"{folder} holds a search of another version: choose another folder")
+    try:
+        state = State(**{each.name: arrays[each.name][()] for each in fields(State)})
+        return dict(json.loads(str(arrays["problem"]))), state
+    except (KeyError, TypeError, ValueError) as error:
+        raise InputError(f"{folder / CHECKPOINT} is damaged: {error!r}") from None
+
+
+def save_state(folder: Path, problem: Problem, state: State) -> None:
+    """Write the checkpoint and the history, and withdraw the result of any earlier state."""
+
+    def write(path: Path) -> None:
+        identity = json.dumps(problem.identity())
+        np.savez(path, version=_VERSION, problem=identity, **asdict(state))
+
+    if (folder / CHECKPOINT).exists():
+        for name in ("result.json", "stroke.csv"):
+            (folder / name).unlink(missing_ok=True)
+        with files.atomic_file(folder / CHECKPOINT) as draft:
+            write(draft)
+    else:  # a kill must not leave a folder that holds only a draft, and so is refused
+        with files.atomic_folder(folder, marker=CHECKPOINT) as draft:
+            write(draft / CHECKPOINT)
+    rows = (
+        [int(row[0]), int(row[1]), *(None if math.isnan(x) else x for x in row[2:])]
+        for row in state.history.tolist()
+    )
+    files.write_csv(folder / "history.csv", COLUMNS, rows)
+
+
+def saved_result(folder: Path, tol: float) -> Result | None:
+    """The result of the saved state, if there is one and it is as accurate as `tol` asks."""
+    if not (folder / "result.json").is_file():
+        return None
+    result = results.load(folder)
+    return (
+        result if result.case.tol == tol or (result.case.tol < tol and result.converged) else None
+    )
+
+
+def save_result(folder: Path, result: Result) -> None:
+    """Write the result beside the checkpoint. Its `result.json` comes last, and marks it whole."""
+    (folder / "result.json").unlink(missing_ok=True)
+    results.write_into(result, folder)
+
+
+def save_stroke(folder: Path, stroke: Stroke) -> None:
+    """Write `stroke.csv`: t, mu0, mu for a Lagrangian stroke, and t, alpha_1, … for another."""
+    paths = stroke.trajectories
+    if paths is None:
+        t = fourier.times(2 * stroke.harmonics + 1)
+        header = ["t", *(f"alpha_{n}" for n in range(1, stroke.modes + 1))]
+        columns = [t, *stroke.alpha(t)]
+    else:
+        t, labels = fourier.times(2 * paths.harmonics.shape[1]), paths.labels[::2]
+        header = ["t", "mu0", "mu"]
+        columns = [*np.meshgrid(t, labels, indexing="ij"), paths(labels, t).T]
+    table = np.reshape(columns, (len(header), -1)).T
+    files.write_csv(folder / "stroke.csv", header, table.tolist())

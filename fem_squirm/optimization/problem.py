@@ -1,0 +1,88 @@
+"""What a user asks to have optimised, checked before any work."""
+
+from __future__ import annotations
+
+import hashlib
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from fem_squirm.case import Body
+from fem_squirm.errors import InputError, choice, integer, number
+from fem_squirm.optimization import objectives
+from fem_squirm.optimization.objectives import Objective
+
+SPACES = ("lagrangian", "eulerian", "steady")
+MAX_ANGLE = 35.0
+"""The bound on Θmax of a Lagrangian stroke, in degrees, where none is given."""
+
+_PROBES = ((1.3, 0.11, 0.17), (1.9, 0.63, 0.89), (1.1, 0.97, 2.3))  # ⟨J⟩, ⟨U⟩ and 𝒫
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """The arguments of `optimize` that decide which stroke it finds."""
+
+    objective: Objective
+    pe: float
+    max_angle: float | None
+    space: str
+    body: Body
+    seed: int
+
+    @staticmethod
+    def checked(
+        objective: str | Objective,
+        pe: float,
+        max_angle: float | None,
+        space: str,
+        body: Body,
+        seed: int,
+    ) -> Problem:
+        """The problem, unless it makes no sense."""
+        if not callable(objective):
+            objective = objectives.NAMED[choice("objective", objective, objectives.NAMED)]
+        if choice("space", space, SPACES) == "lagrangian":
+            max_angle = number("max_angle", MAX_ANGLE if max_angle is None else max_angle, 1, 90)
+        elif max_angle is not None:
+            raise InputError(f"max_angle bounds trajectories, and {space} strokes have none")
+        if number("pe", pe, 0) == 0 and objective is objectives.feeding:
+            raise InputError("at pe = 0 every stroke feeds alike: give a positive pe")
+        if body.towed:
+            raise InputError('a towed body has no stroke to optimise: use drive = "free"')
+        objectives.value_of(objective, np.array(_PROBES[1]))
+        return Problem(
+            objective, float(pe), max_angle, space, body, integer("seed", seed, 0, 2**63)
+        )
+
+    @property
+    def name(self) -> str:
+        """Of the objective: "feeding", "swimming" or "custom"."""
+        named = objectives.NAMED.items()
+        return next((name for name, known in named if known is self.objective), "custom")
+
+    def identity(self) -> dict[str, Any]:
+        """What a saved search must agree in. A function is known by its values at a few points."""
+        body = self.body
+        outline = b"" if body.profile is None else body.profile.tobytes()
+        mesh = b"" if body.file is None else body.file.read_bytes()
+        return {
+            "objective": self.name,
+            "objective's values": [self._probe(figures) for figures in _PROBES],
+            "pe": self.pe,
+            "space": self.space,
+            "max_angle": self.max_angle,
+            "seed": self.seed,
+            "shape": body.shape,
+            "aspect": body.aspect,
+            "smoothing": body.smoothing,
+            "damkohler": body.damkohler,
+            "outline's checksum": hashlib.sha256(outline + mesh).hexdigest()[:16],
+        }
+
+    def _probe(self, figures: tuple[float, ...]) -> str | None:
+        try:
+            return f"{objectives.value_of(self.objective, np.array(figures)):.10g}"
+        except InputError:
+            return None

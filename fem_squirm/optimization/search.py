@@ -1,0 +1,135 @@
+"""BFGS on an augmented Lagrangian, in short rounds between which the whole state can be saved."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from fem_squirm.errors import InputError
+from fem_squirm.optimization.objectives import Judge, Score
+from fem_squirm.optimization.space import Candidate, Space
+
+ROUND = 40
+"""Iterations between updates of the multipliers."""
+
+COLUMNS = (
+    "iteration",
+    "stage",
+    "mean_uptake",
+    "mean_speed",
+    "power",
+    "efficiency",
+    "penalty",
+    "angle_excess",
+)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class State:
+    """All that a search needs in order to go on.
+
+    Attributes:
+        x: The parameters of the stroke.
+        inverse_hessian: What BFGS has learnt.
+        multipliers: Of the bounds on the swing.
+        anchor: The parameters with which this stage began.
+        history: A row of `COLUMNS` for each iteration.
+        stage: 1 while finding the neighbourhood of the optimum, and then 2.
+        rounds: How many there have been.
+        gain: Of the last round, as the fraction of the power that would have bought as much.
+        excess: The most by which a swing passes its bound, as a fraction of it.
+    """
+
+    x: np.ndarray
+    inverse_hessian: np.ndarray
+    multipliers: np.ndarray
+    anchor: np.ndarray
+    history: np.ndarray
+    stage: int = 1
+    rounds: int = 0
+    gain: float = np.inf
+    excess: float = 0.0
+
+    @staticmethod
+    def start(space: Space, seed: int) -> State:
+        """The state before the first iteration."""
+        x = space.start(np.random.default_rng(seed))
+        return State(
+            x=x,
+            inverse_hessian=0.3 * np.eye(len(x)),
+            multipliers=np.zeros_like(space.candidate(x).excess),
+            anchor=x,
+            history=np.empty((0, len(COLUMNS))),
+        )
+
+
+class Merit:
+    """What one round minimises: −objective/price + charges + the terms that hold the bounds."""
+
+    def __init__(self, state: State, space: Space, judge: Judge) -> None:
+        self._space, self._judge, self._multipliers = space, judge, state.multipliers
+        self._stiffness = min(50 * 1.4**state.rounds, 2000)
+        self._last: tuple[np.ndarray, Candidate, Score] | None = None
+        self._origin = self.look(state.x)[1]
+        if not self._origin.price > 0:
+            raise InputError("the objective does not change with the stroke")
+
+    def __call__(self, x: np.ndarray) -> tuple[float, np.ndarray]:
+        """The value and the gradient."""
+        candidate, score = self.look(x)
+        price, forces = self._origin.price, self.forces(x)
+        count = max(len(forces), 1)
+        bounds = np.sum(forces**2 - self._multipliers**2) / (2 * self._stiffness * count)
+        value = (self._origin.value - score.value) / price + candidate.penalty + bounds
+        return value, candidate.pullback(-score.gradient / price, forces / count)
+
+    def forces(self, x: np.ndarray) -> np.ndarray:
+        """How hard each bound pushes back, which is the next estimate of its multiplier."""
+        return np.maximum(self._multipliers + self._stiffness * self.look(x)[0].excess, 0)
+
+    def look(self, x: np.ndarray) -> tuple[Candidate, Score]:
+        """The stroke and its score, remembered for the last parameters."""
+        if self._last is None or not np.array_equal(self._last[0], x):
+            candidate = self._space.candidate(x)
+            self._last = x.copy(), candidate, self._judge(candidate.alpha)
+        return self._last[1:]
+
+
+def advance(state: State, space: Space, judge: Judge, iterations: int) -> State:
+    """The state after one round of at most so many iterations."""
+    from scipy.optimize import minimize
+
+    merit = Merit(state, space, judge)
+    history = list(state.history)
+
+    def record(x: np.ndarray) -> None:
+        candidate, score = merit.look(x)
+        _, speed, power = score.figures
+        efficiency = judge.mobility.drag * speed**2 / (2 * power)
+        excess = candidate.excess.max() if len(candidate.excess) else np.nan
+        row = len(history) + 1, state.stage, *score.figures, efficiency, candidate.penalty, excess
+        history.append(np.array(row))
+
+    before = merit(state.x)[0]
+    options: dict[str, Any] = {"maxiter": iterations, "gtol": 1e-7}
+    options["hess_inv0"] = state.inverse_hessian
+    found = minimize(merit, state.x, jac=True, method="BFGS", callback=record, options=options)
+    return replace(
+        state,
+        x=found.x,
+        inverse_hessian=_positive_definite(found.hess_inv),
+        multipliers=merit.forces(found.x),
+        history=np.reshape(history, (-1, len(COLUMNS))),
+        rounds=state.rounds + 1,
+        gain=float(before - found.fun),
+        excess=float(merit.look(found.x)[0].excess.max(initial=0)),
+    )
+
+
+def _positive_definite(matrix: np.ndarray) -> np.ndarray:
+    """The matrix, mended of the round-off for which SciPy would refuse it."""
+    values, vectors = np.linalg.eigh(matrix)
+    mended = vectors * np.maximum(values, 1e-12 * values[-1]) @ vectors.T
+    return (mended + mended.T) / 2
