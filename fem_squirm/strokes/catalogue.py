@@ -1,5 +1,6 @@
 """The strokes that have names, after Michelin & Lauga (arXiv:1210.1331)."""
 
+import json
 from collections.abc import Callable
 from functools import cache
 from importlib.resources import files
@@ -7,14 +8,15 @@ from importlib.resources import files
 import numpy as np
 
 from fem_squirm.errors import choice
+from fem_squirm.strokes import metachronal
 from fem_squirm.strokes.eulerian import steady
-from fem_squirm.strokes.lagrangian import from_trajectory_samples, wave
+from fem_squirm.strokes.lagrangian import wave
 from fem_squirm.strokes.stroke import Stroke
 
 
 def _stroke_a() -> Stroke:
-    with (files("fem_squirm.strokes") / "data" / "A.npz").open("rb") as file, np.load(file) as data:
-        return from_trajectory_samples(data["t"], data["mu0"], data["mu"], name="A")
+    data = json.loads((files("fem_squirm.strokes") / "data" / "A.json").read_text("utf-8"))
+    return metachronal.stroke(np.array(data["parameters"]), data["max_angle"], "A")
 
 
 _MAKERS: dict[str, Callable[[], Stroke]] = {
