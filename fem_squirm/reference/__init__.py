@@ -1,0 +1,1 @@
+"""Methods that check the finite elements, and so share no discretisation with them."""

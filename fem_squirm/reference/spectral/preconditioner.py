@@ -1,0 +1,88 @@
+"""Approximate inverses of the equations. Single precision serves wherever inertia steadies them."""
+
+import numpy as np
+
+from fem_squirm import fourier
+from fem_squirm.reference.spectral.banded import BlockLU, frozen_blocks
+from fem_squirm.reference.spectral.equations import Equations
+
+_BYTES = 8e8
+"""Memory for one stack of factors."""
+
+
+class MeanFlow:
+    """Inverts each harmonic by itself, in the mean flow. It is exact for a steady stroke.
+
+    With `drift=False` the unsteady harmonics see still fluid, which is much cheaper.
+    """
+
+    def __init__(self, equations: Equations, drift: bool = True) -> None:
+        mean = equations.alpha[:, :1].real.T
+        strength = equations.problem.epsilon * np.abs(mean[0]) / np.arange(1, mean.size + 1)
+        modes = max(1, _band(equations, strength, 8))
+        self.factors = [BlockLU(frozen_blocks(equations, mean[:, :modes], np.zeros(1), float))]
+        rates = equations.rates[1:]
+        if len(rates):
+            strength /= 1 + np.sqrt(equations.problem.epsilon) / np.arange(1, mean.size + 1)
+            modes = _band(equations, 2 * strength, 8 * len(rates)) if drift else 0
+            blocks = frozen_blocks(equations, mean[:, :modes], rates, np.complex64)
+            self.factors.append(BlockLU(blocks))
+
+    def __call__(self, residual: np.ndarray) -> np.ndarray:
+        """The change of c that would roughly remove this residual."""
+        change = np.empty(residual.shape, dtype=complex)
+        change[..., 0] = self.factors[0].solve(residual[..., 0].real, 0)
+        for unsteady in self.factors[1:]:
+            solved = unsteady.solve(residual[..., 1:].transpose(2, 0, 1))
+            change[..., 1:] = solved.transpose(1, 2, 0)
+        return change
+
+
+class Sweep:
+    """Follows the unsteady flow through one period, by second-order backward differences.
+
+    `MeanFlow` then deals with what is left: the slow parts, which outlast a period. The steps only
+    guide the iteration, and leave no error in its limit.
+    """
+
+    def __init__(self, equations: Equations) -> None:
+        self._equations = equations
+        self._steps = 3 * equations.size.harmonics + 2
+        epsilon = equations.problem.epsilon
+        rate = epsilon * self._steps / (2 * np.pi)
+        self._inertia = rate * equations.mass
+        size = np.sqrt(fourier.mean_product(equations.alpha, equations.alpha))
+        strength = epsilon * size / (np.arange(1, len(size) + 1) + np.sqrt(epsilon))
+        modes = max(1, _band(equations, strength, 4 * self._steps))
+        alpha = fourier.synthesise(equations.alpha[:modes], self._steps).T
+        rates = np.full(self._steps, 1.5 * rate)
+        self._frozen = BlockLU(frozen_blocks(equations, alpha, rates, np.float32))
+        self._slow = MeanFlow(equations, drift=False)
+        self.factors = [self._frozen, *self._slow.factors]
+
+    def __call__(self, residual: np.ndarray) -> np.ndarray:
+        """The change of c that would roughly remove this residual."""
+        sources = fourier.synthesise(residual, self._steps)
+        c = np.zeros((self._steps, *residual.shape[:2]))
+        for j in range(self._steps):  # from rest: the last two rows are still zero at the start
+            history = self._inertia * (2 * c[j - 1] - c[j - 2] / 2)
+            c[j] = self._frozen.solve(sources[..., j] + history, j)
+        change = fourier.analyse(c.transpose(1, 2, 0))[..., : residual.shape[-1]]
+        return change + self._slow(residual - self._equations(change))
+
+
+def preconditioner(equations: Equations) -> MeanFlow | Sweep:
+    """`Sweep` if the surface moves fluid to and fro by many unsteady diffusion lengths."""
+    unsteady = equations.alpha[:, 1:]
+    k = np.arange(1, unsteady.shape[1] + 1)
+    n = np.arange(1, len(unsteady) + 1)[:, None]
+    epsilon = equations.problem.epsilon
+    coupling = np.sqrt(2 * np.sum(np.abs(epsilon * unsteady) ** 2 / (k * epsilon + n**2)))
+    return Sweep(equations) if coupling > 4 else MeanFlow(equations)
+
+
+def _band(equations: Equations, strength: np.ndarray, bytes_per_entry: int) -> int:
+    """How many modes to factorise: up to the last whose strength passes 1, memory allowing."""
+    degrees, nodes, _ = equations.shape
+    room = int(_BYTES / (bytes_per_entry * degrees * nodes**2) - 1) // 2
+    return max(0, min(room, int(np.flatnonzero(strength > 1).max(initial=-1)) + 1))

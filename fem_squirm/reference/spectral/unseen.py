@@ -1,0 +1,48 @@
+"""The effect of the parts of a stroke that lie beyond a discretisation.
+
+Comparing two sizes shows nothing of a mode or harmonic that neither of them holds. Its effect is
+estimated from the layer that it would drive. Mode n at harmonic k moves fluid towards the surface
+at about (2n+1) α_nk L_n (r − 1), across the gradient q(μ, t) that the solution already has there.
+"""
+
+import numpy as np
+
+from fem_squirm import fourier
+from fem_squirm.reference.spectral.periodic import State
+from fem_squirm.reference.spectral.problem import Problem
+
+
+def unseen_modes(problem: Problem, state: State) -> np.ndarray:
+    """Relative errors in ⟨J⟩ and in J(t) from the modes above the Legendre degree."""
+    return np.full(2, _dissipation(problem, state)[state.size.angular :].sum())
+
+
+def unseen_harmonics(problem: Problem, state: State) -> np.ndarray:
+    """Relative errors in ⟨J⟩ and in J(t) from the harmonics above the highest one kept."""
+    top = state.size.harmonics
+    mean = _dissipation(problem, state)[: state.size.angular, top + 1 :].sum()
+    # At first order, J takes from mode n the product of α_n(t) with the same mode of q.
+    alpha = problem.alpha[: state.size.angular]
+    count = 2 * (alpha.shape[1] + top)
+    flux = state.flux[1 : len(alpha) + 1]
+    products = fourier.analyse(fourier.synthesise(alpha, count) * fourier.synthesise(flux, count))
+    n, k = np.arange(1, len(alpha) + 1)[:, None], np.arange(top + 1, products.shape[1])
+    response = np.sqrt(2 * n + 1) * products[:, top + 1 :] / _damping(problem, n, k)
+    ripple = 2 * problem.epsilon * np.abs(response.sum(axis=0)).sum() / abs(state.uptake[0])
+    return np.array([mean, mean + 2 * ripple])
+
+
+def _damping(problem: Problem, n: np.ndarray, k: np.ndarray) -> np.ndarray:
+    """About 1/depth² of the layer in which mode n at harmonic k acts on the surface flux."""
+    return np.maximum((n - 1) ** 2 + np.sqrt(k * problem.epsilon) + k * problem.epsilon, 1e-300)
+
+
+def _dissipation(problem: Problem, state: State) -> np.ndarray:
+    """For each α_nk, a generous share of ⟨J⟩ = ⟨∫ |∇c|²⟩/4π in the layer that it drives."""
+    n, k = np.ogrid[1 : len(problem.alpha) + 1, : problem.alpha.shape[1]]
+    gradient = fourier.mean_product(state.flux, state.flux).sum() / abs(state.uptake[0])
+    damping = _damping(problem, n, k)
+    damping[0, 0] = 1  # always kept
+    return (
+        4 * gradient * np.abs(problem.epsilon * problem.alpha) ** 2 / (damping * (damping + n**2))
+    )
