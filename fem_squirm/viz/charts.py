@@ -34,17 +34,18 @@ def uptake(result: Result, *, file: File = None) -> Picture:
     figure = new_figure(7.2, 5.2 if marched else 3.0)
     figure.suptitle(labels.title(result), fontsize="medium")
     grid = figure.add_gridspec(1 + marched, 2)
+    speed = rf"$\langle U\rangle$ = {result.mean_speed if result.motion.swims else 0:.4g}"
     signals = (
-        ("uptake", "J", result.uptake(_PERIOD), result.mean_uptake),
-        ("speed", "U", result.speed(_PERIOD), result.mean_speed),
+        ("uptake $J$", result.uptake(_PERIOD), result.mean_uptake, labels.mean_uptake(result)),
+        ("speed $U$", result.speed(_PERIOD), result.mean_speed, speed),
     )
-    for column, (name, symbol, values, mean) in enumerate(signals):
+    for column, (name, values, mean, caption) in enumerate(signals):
         axes = figure.add_subplot(grid[0, column])
         axes.plot(_PERIOD, values, color=COLOURS[column])
         axes.axhline(mean, color="0.35", ls="--", lw=0.8)
-        axes.set_title(rf"$\langle {symbol}\rangle$ = {mean:.5g}", fontsize="medium", loc="right")
+        axes.set_title(caption, fontsize="medium", loc="right")
         axes.ticklabel_format(axis="y", useOffset=False)
-        _style(axes, "$t$", f"{name} ${symbol}$")
+        _style(axes, "$t$", name)
         _one_period(axes)
     if result.transient is not None:
         _start_up(figure.add_subplot(grid[1, :]), result.transient, result.mean_uptake)

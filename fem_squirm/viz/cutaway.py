@@ -13,15 +13,15 @@ from fem_squirm.viz.picture import Solid, new_figure
 from fem_squirm.viz.planes import WIDE, Scene
 from fem_squirm.viz.sheet import in_space
 
-_WEDGE = 110  # degrees, from straight up towards the viewer
-_STEPS = 120
+_WEDGE = 100  # degrees, from straight up towards the viewer
+_SHELL_COLOUR = "#a9b8dc"
 
 
 def cutaway(result: Result, t: float) -> Solid:
     """The region where c exceeds a level, with c and the streamlines on the faces of the cut."""
     scene = Scene.of(result, "concentration", WIDE, np.array([t]))
     level = _level(scene, t)
-    with render.plotter(2000, 1300) as plotter:
+    with render.plotter(3600, 2700) as plotter:
         _build(plotter, scene, t, level)
         image = _trimmed(render.snap(plotter))
     figure = new_figure(7.2, min(6.2 * image.shape[0] / image.shape[1], 4.5) + 0.45)
@@ -54,43 +54,49 @@ def _level(scene: Scene, t: float) -> float:
 def _build(plotter: Any, scene: Scene, t: float, level: float) -> None:
     import pyvista
 
-    frame, style = scene.frame, scene.scale.style | {"show_scalar_bar": False}
-    face = scene.sheet.half(t).clip_scalar(scalars="values", value=level, invert=False)
-    face = face.clip("x", (frame.right, 0, 0)).clip("-x", (frame.left, 0, 0))
-    rim = face.extract_feature_edges(feature_edges=False, manifold_edges=False)
-    shell = _revolved(rim, 360 - _WEDGE).rotate_x(_WEDGE)
-    solid = {"smooth_shading": True, "split_sharp_edges": True, "ambient": 0.35, "diffuse": 0.7}
-    plotter.add_mesh(shell, specular=0.3, specular_power=20, **solid, **style)
+    frame = scene.frame
+    face = scene.sheet.surface(t).clip_scalar(scalars="values", value=level, invert=False)
+    face = face.clip("x", origin=(frame.right, 0, 0)).clip("-x", origin=(frame.left, 0, 0))
+    rim = face.extract_feature_edges(feature_edges=False, manifold_edges=False).strip(join=True)
+    outline = pyvista.lines_from_points(in_space(scene.outline[::4]))
+    lit = {"smooth_shading": True, "split_sharp_edges": True, "ambient": 0.2, "specular": 0.1}
+    plotter.add_mesh(_revolved(rim, 360 - _WEDGE).rotate_x(_WEDGE), color=_SHELL_COLOUR, **lit)
+    plotter.add_mesh(_revolved(outline, _WEDGE), color=BODY_COLOUR, **lit)
     # The faces are unlit, so that their colours are exactly those of the scale.
-    plotter.add_mesh(face + face.rotate_x(_WEDGE), name="cut", lighting=False, **style)
-    body = _revolved(pyvista.lines_from_points(in_space(scene.outline[::4])), _WEDGE)
-    plotter.add_mesh(body, color=BODY_COLOUR, specular=0.4, specular_power=30, **solid)
+    style = scene.scale.style | {"lighting": False, "show_scalar_bar": False}
+    plotter.add_mesh(face + face.rotate_x(_WEDGE), name="cut", **style)
+    _add_wires(plotter, rim, frame.width / 1200, "#1c1c28")
 
     paths = [] if scene.streamlines is None else scene.streamlines.paths(t)
     if paths:
         lines = pyvista.merge([pyvista.lines_from_points(in_space(path)) for path in paths])
-        lines = lines.sample(face).threshold(0.5, scalars="vtkValidPointMask", all_scalars=True)
-        if lines.n_cells:
-            both = lines + lines.rotate_x(_WEDGE)
-            tubes = both.extract_surface(algorithm=None).tube(radius=frame.width / 1600)
-            plotter.add_mesh(tubes, color="#e8e0ea", lighting=False)
+        lines = lines.sample(face).clip_scalar(scalars="values", value=level, invert=False)
+        _add_wires(plotter, lines, frame.width / 2000, "#e8e0ea")
 
-    centre = np.array(shell.center) * (1, 0, 0)
+    middle = np.array([face.center[0], 0, 0])
     ahead = 1 if frame.centre[0] <= scene.outline[:, 0].mean() else -1
-    plotter.camera_position = [centre + (0.55 * ahead, 0.42, 1), centre, (0, 1, 0)]
+    plotter.camera_position = [np.add(middle, (0.6 * ahead, 0.55, 1)), middle, (0, 1, 0)]
     plotter.camera.view_angle = 15
     plotter.reset_camera(render=False)
-    plotter.camera.zoom(1.05)
+
+
+def _add_wires(plotter: Any, lines: Any, radius: float, colour: str) -> None:
+    """Put lines on both faces of the cut, as tubes, which the faces cannot hide."""
+    if lines.n_cells:
+        for face in (lines, lines.rotate_x(_WEDGE)):
+            plotter.add_mesh(face.tube(radius=radius, n_sides=6), color=colour, lighting=False)
 
 
 def _revolved(lines: Any, degrees: float) -> Any:
     """The surface that lines sweep out as they turn about the axis."""
-    steps = round(_STEPS * degrees / 360)
-    return lines.extrude_rotate(steps, angle=degrees, rotation_axis=(1, 0, 0), capping=False)
+    return lines.extrude_rotate(
+        resolution=round(degrees / 2), angle=degrees, rotation_axis=(1, 0, 0), capping=False
+    )
 
 
-def _trimmed(image: np.ndarray, border: int = 12) -> np.ndarray:
+def _trimmed(image: np.ndarray, border: int = 24) -> np.ndarray:
     """An image with only a narrow white margin."""
-    rows, columns = np.nonzero(image.min(axis=-1) < 255)
+    ink = (image < 255).any(axis=-1)
+    rows, columns = np.flatnonzero(ink.any(axis=1)), np.flatnonzero(ink.any(axis=0))
     inked = image[rows.min() : rows.max() + 1, columns.min() : columns.max() + 1]
     return np.pad(inked, ((border, border), (border, border), (0, 0)), constant_values=255)

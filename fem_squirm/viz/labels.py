@@ -21,7 +21,8 @@ _COLUMNS = {
 
 def column(key: str) -> str:
     """The axis label for a column of a sweep."""
-    return _COLUMNS.get(key.rpartition(".")[2], literal(key.replace("_", " ")))
+    name = key.rpartition(".")[2]
+    return _COLUMNS.get(name, literal(name.replace("_", " ")))
 
 
 def stroke(name: str) -> str:

@@ -2,8 +2,6 @@
 
 from typing import Any
 
-import numpy as np
-
 from fem_squirm.fields import Field, Tessellation
 from fem_squirm.viz.framing import Frame
 from fem_squirm.viz.panel import OUTLINE_POINTS, Panel
@@ -37,9 +35,8 @@ def plot_mesh(field: Field, file: File = None) -> Picture:
     for place, (title, frame) in zip(places, views.items(), strict=True):
         axes = figure.add_subplot(place)
         panel = Panel.around(axes, frame, outline)
-        panel.image(_edges(fine, frame), 1.6 * PRINT_DPI, color="#0b3c5d", line_width=2)
+        panel.image(_edges(fine, frame), 1.6 * PRINT_DPI, color="#0b3c5d", line_width=2.5)
         axes.set_title(title, fontsize="medium")
-        axes.xaxis.set_major_formatter(lambda z, _: f"{z:g}".replace("-", "−"))
         axes.locator_params(nbins=5)
     return Picture(figure).saved(file)
 
@@ -51,5 +48,6 @@ def _above_axis(centre: float, reach: float) -> Frame:
 def _edges(fine: Tessellation, frame: Frame) -> Any:
     import pyvista
 
-    pairs = fine.edges[frame.meets(fine.points[fine.edges])]
-    return pyvista.PolyData(in_space(fine.points), lines=np.insert(pairs, 0, 2, axis=1).ravel())
+    # Distant points must go too: with them, OpenGL's single precision would shake the near ones.
+    ends = fine.points[fine.edges]
+    return pyvista.line_segments_from_points(in_space(ends[frame.meets(ends)].reshape(-1, 2)))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -77,19 +77,22 @@ class Panel:
         axes.fill(*whole.T, facecolor=BODY_COLOUR, edgecolor="0.15", lw=0.7, zorder=3)
         axes.set(xlim=frame.extent[:2], ylim=frame.extent[2:], xlabel="$z$", ylabel=r"$\rho$")
         axes.set_aspect("equal")
-        axes.yaxis.set_major_formatter(lambda rho, _: f"{abs(rho):g}")
+        axes.ticklabel_format(scilimits=(-4, 4), useOffset=False, useMathText=True)
+        if frame.bottom:
+            axes.yaxis.set_major_formatter(lambda rho, _: f"{abs(rho):g}")
         return Panel(axes, frame)
 
     def image(self, data: Any, dpi: float = PRINT_DPI, **style: Any) -> list[Any]:
-        """Fill the panel with PyVista's view of a data set."""
-        inches = self.axes.get_position(original=True).width * self.axes.figure.bbox.width
-        pixels = round(1.25 * dpi * inches / self.axes.figure.dpi)
-        rendered = render.flat(data, self.frame, pixels, **style)
-        return [self.axes.imshow(rendered, extent=self.frame.extent)]
+        """Fill the panel with PyVista's view of a data set in ρ ≥ 0, and with its mirror image."""
+        figure = self.axes.figure
+        inches = self.axes.get_position(original=True).width * figure.bbox.width / figure.dpi
+        half = render.flat(data, replace(self.frame, bottom=0), round(1.25 * dpi * inches), **style)
+        whole = np.vstack([half, half[::-1]]) if self.frame.bottom else half
+        return [self.axes.imshow(whole, extent=self.frame.extent)]
 
     def field(self, sheet: Sheet, t: float, scale: Scale, dpi: float = PRINT_DPI) -> list[Any]:
-        """Colour the fluid, on both sides of the axis."""
-        return self.image(sheet.mirrored().half(t), dpi, **scale.style)
+        """Colour the fluid."""
+        return self.image(sheet.surface(t), dpi, **scale.style)
 
     def streamlines(self, paths: list[np.ndarray], dart: float = 0.012) -> list[Any]:
         """Draw lines and their mirror images, with darts of that share of the panel's width."""

@@ -162,21 +162,29 @@ class Movie(Picture):
     def _gif(self, dpi: float) -> bytes:
         from PIL import Image
 
-        self.seek(0)
-        first = Image.fromarray(self.pixels(dpi)).quantize(255)
-        self.figure.set_layout_engine("none")  # or the axes would jitter with the title
-        rest = []
-        for index in range(1, self.frames):
-            self.seek(index)
-            # One palette, which the colour bar fills, keeps the colours from flickering.
-            frame = Image.fromarray(self.pixels(dpi))
-            rest.append(frame.quantize(palette=first, dither=Image.Dither.NONE))
-        self.seek(0)
+        # One palette, which the colour bar fills, keeps the colours from flickering.
+        images = [Image.fromarray(pixels) for pixels in self._film(dpi)]
+        palette = images[0].quantize(255)
+        first, *rest = (one.quantize(palette=palette, dither=Image.Dither.NONE) for one in images)
         buffer = io.BytesIO()
         first.save(
             buffer, "gif", save_all=True, append_images=rest, duration=_FRAME_MILLISECONDS, loop=0
         )
         return buffer.getvalue()
+
+    def _film(self, dpi: float) -> Iterator[np.ndarray]:
+        """The frames, drawn on one canvas, which typesets each label only once."""
+        from matplotlib.backends.backend_agg import FigureCanvasAgg
+
+        canvas = FigureCanvasAgg(self.figure)
+        self.figure.set_dpi(dpi)
+        for index in range(self.frames):
+            self.seek(index)
+            with _any_glyphs():
+                canvas.draw()
+            self.figure.set_layout_engine(None)  # or the axes would jitter with the title
+            yield np.array(canvas.buffer_rgba())[..., :3]
+        self.seek(0)
 
     def _open_window(self) -> None:
         from matplotlib.animation import FuncAnimation
@@ -196,7 +204,7 @@ def _window(figure: Figure) -> Iterator[Any]:
     """Lend the figure to pyplot for the life of one window."""
     from matplotlib import pyplot
 
-    pyplot.figure(figure)
+    pyplot.figure(FigureClass=lambda **_: figure)  # type: ignore[arg-type]
     try:
         if figure.canvas.required_interactive_framework is None:
             raise InputError(

@@ -95,7 +95,7 @@ def snapshots(result: Result, t: float) -> Picture:
     figure.suptitle(labels.title(result), fontsize="medium")
     for axes, time in zip(row, times, strict=True):
         scene.draw(scene.panel(axes), time, dart=0.025)
-        axes.set_title(f"{labels.time(time)},  $J$ = {result.uptake(time):.3f}", fontsize="medium")
+        axes.set_title(f"{labels.time(time)},  $J$ = {result.uptake(time):#.4g}", fontsize="medium")
         axes.label_outer()
     if result.case.stroke.trajectories is not None:
         places, opacity = markers.follow(result, times)
@@ -122,7 +122,7 @@ def movie(result: Result, t: float) -> Movie:
         time, points = times[index], markers.on_outline(scene.outline, places[:, index])
         shown[:] = scene.draw(panel, time, dpi=SCREEN_DPI)
         shown.extend(panel.markers(points, opacity[:, index], 4))
-        clock = f"$t$ = {time:.2f},  $J$ = {result.uptake(time):.3f}"
+        clock = f"t = {time:.2f},  J = {result.uptake(time):#.4g}"
         axes.set_title(clock, loc="right", fontsize="medium")
 
     seek(0)
@@ -180,5 +180,7 @@ def _row(frame: Frame, count: int, inches: float, above: float = 0.0) -> tuple[F
 
 def _heading(axes: Axes, result: Result, t: float | None) -> None:
     left = labels.title(result) if t is None else labels.case_and_time(result, t)
+    if len(left) > 48:
+        left += "\n"  # lifts it clear of the title on the right
     axes.set_title(left, loc="left", fontsize="medium")
     axes.set_title(labels.mean_uptake(result), loc="right", fontsize="medium")

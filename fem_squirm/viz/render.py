@@ -75,8 +75,9 @@ def snap(scene: Any) -> np.ndarray:
 
 
 def flat(data: Any, frame: Frame, width: int, **style: Any) -> np.ndarray:
-    """An unlit view of a data set in the plane, `width` pixels wide, that exactly fills `frame`."""
+    """An unlit view of a data set in the plane, about `width` pixels wide, that fills `frame`."""
     height = max(2, round(width * frame.height / frame.width))
+    width = round(height * frame.width / frame.height)  # rounding last keeps the pixels square
     with plotter(width, height) as scene:
         scene.add_mesh(data, lighting=False, show_scalar_bar=False, **style)
         scene.enable_parallel_projection()

@@ -49,18 +49,10 @@ class Sheet:
     def values(self, t: float | np.ndarray) -> np.ndarray:
         return fourier.evaluate(self.harmonics, t)
 
-    def half(self, t: float) -> Any:
+    def surface(self, t: float) -> Any:
         """A `pyvista.PolyData` whose scalars, "values", are the field at time t."""
         import pyvista
 
         surface = pyvista.PolyData.from_regular_faces(in_space(self.points), self.cells)
         surface.point_data["values"] = self.values(t)
         return surface
-
-    def mirrored(self) -> Sheet:
-        """The sheet together with its image in the axis."""
-        return Sheet(
-            np.vstack([self.points, self.points * (1, -1)]),
-            np.vstack([self.cells, self.cells + len(self.points)]),
-            np.vstack([self.harmonics, self.harmonics]),
-        )

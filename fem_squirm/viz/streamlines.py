@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -26,28 +26,39 @@ class Streamlines:
         """Levels at equal steps of √|ψ|, which a uniform stream crosses at equal steps of ρ."""
         sheet = Sheet.of(stream, frame)
         seen = frame.meets(sheet.points[:, None])
-        levels = np.abs(sheet.values(times)[seen]).max() * ((np.arange(_LINES) + 0.5) / _LINES) ** 2
+        # At an instant of rest there is only round-off, which must not be drawn as a flow.
+        floor = 1e-3 * np.abs(sheet.harmonics[seen]).max()
+        largest = max(np.abs(sheet.values(times)[seen]).max(), floor)
+        levels = largest * ((np.arange(_LINES) + 0.5) / _LINES) ** 2
         return Streamlines(sheet, np.r_[-levels, levels])
-
-    def contours(self, t: float) -> Any:
-        """The lines in the upper half-plane, as a `pyvista.PolyData`."""
-        return self.sheet.half(t).contour(self.levels, scalars="values")
 
     def paths(self, t: float) -> list[np.ndarray]:
         """Each line as rows of (z, ρ), in the order in which the fluid passes them."""
-        surface = self.sheet.half(t).compute_derivative("values", gradient="slope")
-        joined = surface.contour(self.levels, scalars="values")
-        if not joined.n_cells or not self.levels.any():
+        surface = self.sheet.surface(t).compute_derivative("values", gradient="slope")
+        contours = surface.contour(self.levels, scalars="values")
+        if not contours.n_cells:
             return []
-        joined = joined.strip(join=True, max_length=100_000)
-        points, slope, listing = joined.points[:, :2], joined["slope"], joined.lines
+        points, slope = np.array(contours.points[:, :2]), contours["slope"]
         flow = np.column_stack([slope[:, 1], -slope[:, 0]])  # ρu = (∂ψ/∂ρ, −∂ψ/∂z)
         paths = []
-        while len(listing):
-            numbers, listing = np.split(listing[1:], listing[:1])
-            along = np.sum(np.diff(points[numbers], axis=0) * flow[numbers[1:]])
-            paths.append(np.array(points[numbers if along > 0 else numbers[::-1]]))
+        for chain in _chains(contours.lines.reshape(-1, 3)[:, 1:]):
+            along = np.sum(np.diff(points[chain], axis=0) * flow[chain[1:]])
+            paths.append(points[chain if along > 0 else chain[::-1]])
         return paths
+
+
+def _chains(segments: np.ndarray) -> Iterator[np.ndarray]:
+    """Pairs of point numbers, joined into whole lines. VTK's own stripper leaves them in bits."""
+    from scipy.sparse import coo_array, csgraph
+
+    degree = np.bincount(segments.ravel())
+    graph = coo_array((np.ones(len(segments)), segments.T), shape=(len(degree),) * 2).tocsr()
+    count, line = csgraph.connected_components(graph, directed=False)
+    for members in (np.flatnonzero(line == number) for number in range(count)):
+        start = members[np.argmin(degree[members])]
+        chain = csgraph.depth_first_order(graph, start, directed=False, return_predecessors=False)
+        if len(chain) > 1:
+            yield chain if degree[start] == 1 else np.append(chain, start)
 
 
 def arrowheads(paths: list[np.ndarray], frame: Frame, size: float) -> list[np.ndarray]:

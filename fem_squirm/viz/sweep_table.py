@@ -17,12 +17,6 @@ from fem_squirm.viz.picture import literal
 
 type Row = dict[str, str]
 
-# Columns that tell what came out of a case. Any other column tells what went in.
-_OUTCOMES = """
-    mean_uptake uptake_range error_estimate uptake_error converged reason mean_speed power
-    efficiency drag capacitance unknowns seconds notes max_angle case index error sweep
-""".split()  # noqa: SIM905
-
 
 @dataclass(frozen=True, eq=False)
 class Series:
@@ -56,12 +50,13 @@ def read_series(path: Path, x: str, y: str) -> list[Series]:
 
 
 def _settings(rows: list[Row], columns: list[str], x: str, y: str) -> list[str]:
-    """The inputs that vary, besides those on the axes."""
-    counts = {key: len({_describe(key, row[key]) for row in rows}) for key in columns}
-    keys = [key for key in columns if key not in (*_OUTCOMES, *PECLET_KEYS, x, y)]
+    """The inputs that vary, besides those on the axes. A sweep puts its inputs first."""
+    inputs = columns[: columns.index("mean_uptake")]
+    counts = {key: len({_describe(key, row[key]) for row in rows}) for key in inputs}
+    keys = [key for key in inputs if key not in ("case", *PECLET_KEYS, x, y)]
     if x not in PECLET_KEYS and y not in PECLET_KEYS:
         # Of the three, the one that was given is the one with the fewest values.
-        keys += sorted((key for key in PECLET_KEYS if key in columns), key=counts.__getitem__)[:1]
+        keys += sorted((key for key in PECLET_KEYS if key in inputs), key=counts.__getitem__)[:1]
     return [key for key in keys if counts[key] > 1]
 
 

@@ -1,0 +1,104 @@
+import numpy as np
+import pytest
+
+from fem_squirm import strokes
+from fem_squirm.errors import InputError
+from fem_squirm.viz import charts, labels
+
+SWEEP = """case,body.damkohler,stroke,pe,epsilon,pe_swim,mean_uptake,converged,degree,reason
+0,1,B,100,955,28,2.5,False,6,too many unknowns
+1,1,B,1,9.5,0.28,0.6,True,4,
+2,1,B,10,95,2.8,0.9,True,5,
+3,2,B,1,9.5,0.28,0.7,True,4,
+4,2,B,10,95,2.8,,False,,"failed, badly"
+"""
+
+
+def legend(axes):
+    return [text.get_text() for text in axes.get_legend().get_texts()]
+
+
+def test_uptake_stands_beside_speed_and_above_the_start_up(handmade):
+    transient = np.column_stack([np.linspace(0, 4 * np.pi, 9), np.linspace(1, 1.5, 9)])
+    result = handmade(transient=transient)
+    uptake, speed, start = charts.uptake(result).figure.axes
+    t, values = uptake.lines[0].get_data()
+    assert values == pytest.approx(1.5 - 0.2 * np.sin(t))
+    assert speed.lines[0].get_ydata() == pytest.approx(result.case.stroke.speed(t))
+    assert start.lines[0].get_xydata()[-1] == pytest.approx((2, 1.5))
+    assert len(charts.uptake(handmade()).figure.axes) == 2
+
+
+def test_trajectories_are_angles_in_degrees():
+    t, theta = charts.trajectories(strokes.named("C")).figure.axes[0].lines[17].get_data()
+    assert theta == pytest.approx(np.degrees(np.arccos(np.cos(t) / 3)))
+    with pytest.raises(InputError, match="Eulerian"):
+        charts.trajectories(strokes.named("treadmill"))
+
+
+def test_gaps_are_to_the_first_curve_even_at_other_times():
+    t, other = np.linspace(0, 6, 200), np.array([7.0, 1.0, 2.5])
+    curves = {"fem": (t, np.sin(t)), "_mine": (other, np.sin(other) + 1e-3)}
+    top, bottom = charts.comparison(curves, xlabel="t", ylabel="J").figure.axes
+    assert legend(top) == ["fem", "_mine"]
+    assert bottom.lines[0].get_ydata() == pytest.approx([1e-3, 1e-3, np.nan], 1e-4, nan_ok=True)
+
+
+def test_equal_curves_and_awkward_names_are_drawn():
+    curves = dict.fromkeys([r"$\nonsense$", "繊毛\n"], ([5], [1.3]))
+    assert charts.comparison(curves, xlabel="Pe", ylabel="⟨J⟩").pixels(50).min() < 100
+
+
+@pytest.mark.parametrize("power", [3, -3])
+def test_the_guide_has_the_order_and_leans_with_the_errors(power):
+    x = np.array([1.0, 2, 4, 8])
+    errors = x**power * (1, 1.1, 0.9, 0)
+    data, guide = charts.convergence(x, errors, xlabel="h", order=3).figure.axes[0].lines
+    assert data.get_ydata() == pytest.approx(errors[:3])
+    assert np.polyfit(*np.log(guide.get_data()), 1)[0] == pytest.approx(power)
+
+
+def test_convergence_with_no_errors_says_so():
+    picture = charts.convergence([1, 2], [0, np.nan], xlabel="degree", order=None)
+    assert picture.figure.axes[0].texts[0].get_text() == "no error to show"
+
+
+def test_a_sweep_has_a_curve_for_each_setting(tmp_path):
+    (tmp_path / "s.csv").write_text(SWEEP)
+    axes = charts.sweep(tmp_path / "s.csv").figure.axes[0]
+    assert legend(axes) == ["Da = 1", "Da = 2", "tolerance not met"]
+    assert [line.get_xydata().tolist() for line in axes.lines] == [
+        [[1, 0.6], [10, 0.9], [100, 2.5]],
+        [[1, 0.7]],
+        [[100, 2.5]],
+    ]
+    assert axes.get_xscale() == "log"
+    by_peclet = charts.sweep(tmp_path / "s.csv", x="body.damkohler").figure.axes[0]
+    assert legend(by_peclet)[:3] == ["Pe = 100", "Pe = 1", "Pe = 10"]
+
+
+def test_many_strokes_make_a_cloud(tmp_path):
+    rows = "".join(f"random-{n},{n},{1 + n / 50}\n" for n in range(50))
+    (tmp_path / "s.csv").write_text("stroke,pe,mean_uptake\n" + rows)
+    (cloud,) = charts.sweep(tmp_path / "s.csv").figure.axes[0].lines
+    assert len(cloud.get_xdata()) == 50 and cloud.get_linestyle() == "None"
+
+
+@pytest.mark.parametrize(
+    ("text", "y", "message"),
+    [
+        (SWEEP, "mean_uptak", "did you mean 'mean_uptake'"),
+        (SWEEP, "reason", "no row"),
+        ("t,uptake\n0,1\n", "mean_uptake", "not the CSV file of a sweep"),
+    ],
+)
+def test_a_sweep_that_cannot_be_drawn_names_the_cause(tmp_path, text, y, message):
+    (tmp_path / "s.csv").write_text(text)
+    with pytest.raises(InputError, match=message):
+        charts.sweep(tmp_path / "s.csv", y=y)
+
+
+def test_titles_claim_no_more_than_the_result(handmade):
+    assert labels.mean_uptake(handmade()).endswith("= 1.5000")
+    assert labels.mean_uptake(handmade(error_estimate=3e-3)).endswith("= 1.50")
+    assert "tolerance not met" in labels.title(handmade(reason="too many unknowns"))

@@ -1,0 +1,79 @@
+"""Frames, streamlines and markers, before anything is rendered."""
+
+import numpy as np
+import pytest
+
+from fem_squirm import fourier, strokes
+from fem_squirm.case import Body, Case
+from fem_squirm.viz import markers
+from fem_squirm.viz.framing import Frame, body_and_wake
+from fem_squirm.viz.streamlines import Streamlines, arrowheads
+
+BOX = Frame(-4, 3, -2, 2)
+
+
+@pytest.mark.parametrize("aspect", [0.2, 1, 10])
+@pytest.mark.parametrize("strength", [2, -2, 200, 0])
+def test_the_frame_holds_the_body_and_leans_towards_the_wake(handmade, aspect, strength):
+    field = handmade(aspect=aspect, strength=strength).fields["concentration"]
+    body, frame = Frame.around(field.outline(101)), body_and_wake(field, 1.9)
+    assert frame.left < body.left and body.right < frame.right and body.top < frame.top
+    assert max(body.width / frame.width, body.height / frame.height) > 0.3
+    assert np.sign(round(frame.centre[0], 6)) == -np.sign(strength)
+
+
+def test_the_frame_stays_in_a_small_domain(handmade):
+    frame = body_and_wake(handmade(radius=2).fields["concentration"], 1.9)
+    assert (frame.left, frame.top) == pytest.approx((-2, 2), abs=0.15)
+    assert frame.left >= -2 and frame.top <= 2
+
+
+@pytest.mark.parametrize("speed", [1, -1])
+def test_streamlines_keep_psi_and_run_with_the_flow(handmade, speed):
+    stream = handmade(strokes.steady([speed])).fields["stream"]
+    paths = Streamlines.of(stream, BOX, np.zeros(1)).paths(0)
+    assert len(paths) == 8
+    for path in paths:
+        z, rho = path.T
+        assert np.ptp(rho**2 * (1 - np.hypot(z, rho) ** -3)) < 0.01
+        assert np.all(speed * np.diff(z) <= 0)
+    darts = arrowheads(paths, BOX, 0.1)
+    assert len(darts) == 8 and all(speed * (dart[0, 0] - dart[2, 0]) < 0 for dart in darts)
+
+
+def test_an_instant_of_rest_has_no_streamlines(handmade):
+    stream = handmade(strokes.from_fourier([[0, 0.5j]])).fields["stream"]
+    assert Streamlines.of(stream, BOX, np.array([np.pi])).paths(np.pi) == []
+
+
+def test_the_slip_comes_back_from_the_stream_function(handmade):
+    rate = markers.slip(handmade(strokes.steady([1, 0.5])).fields["stream"])[:, 0].real
+    theta = np.linspace(0, np.pi, len(rate))
+    exact = 1.5 * np.sin(theta) + 0.5 * 2.5 * np.sin(theta) * np.cos(theta)
+    assert np.pi * rate == pytest.approx(exact, abs=2e-3)
+
+
+def test_markers_carried_by_the_slip_agree_with_the_trajectories(handmade):
+    wave = strokes.named("B")
+    times = fourier.times(12)
+    places, opacity = markers.follow(handmade(strokes.from_fourier(wave.coefficients)), times)
+    labels = np.linspace(-1, 1, 2001)
+    mu0 = np.interp(np.cos(np.pi * places[:, 0]), wave.trajectories(labels, 0.0), labels)
+    assert np.cos(np.pi * places) == pytest.approx(wave.trajectories(mu0, times), abs=2e-3)
+    assert np.all(opacity == 1)
+
+
+def test_a_treadmill_keeps_markers_in_view_and_hides_their_return(handmade):
+    places, opacity = markers.follow(handmade("treadmill"), fourier.times(36))
+    assert np.all(np.sum((places > 0.1) & (places < 0.9), axis=0) >= 5)
+    returning = np.diff(places) < 0
+    assert returning.any() and opacity[:, 1:][returning].max() < 0.4
+    with np.errstate(divide="ignore"):
+        steps = np.diff(np.log(np.tan(np.pi * places / 2)))  # dθ/dt = 1.5 sin θ
+    flank = (np.abs(places[:, 1:] - 0.5) < 0.4) & ~returning
+    assert steps[flank] == pytest.approx(1.5 * 2 * np.pi / 36, rel=5e-3)
+
+
+def test_the_surface_of_a_towed_body_is_at_rest(handmade):
+    result = handmade(case=Case("B", pe=5, body=Body(drive="towed")))
+    assert not np.diff(markers.follow(result, fourier.times(4))[0]).any()
