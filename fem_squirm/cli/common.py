@@ -10,7 +10,7 @@ from typing import Any
 from fem_squirm import parallel
 from fem_squirm.case import PECLET_KEYS, Case
 from fem_squirm.cli import status
-from fem_squirm.io import case_file, files
+from fem_squirm.io import case_file, files, results
 from fem_squirm.io.text import one_line, to_json
 from fem_squirm.result import Result
 
@@ -80,6 +80,12 @@ def check_out(args: argparse.Namespace, marker: str = "result.json") -> None:
         files.on_root(lambda: files.check_folder(args.out, overwrite=args.overwrite, marker=marker))
 
 
+def check_result_out(args: argparse.Namespace) -> None:
+    """`check_out`, for a command that saves a result."""
+    if args.out is not None:
+        files.on_root(lambda: results.check_destination(args.out, args.overwrite))
+
+
 def say(text: str = "") -> None:
     """Print on stdout, once."""
     if parallel.is_root():
@@ -105,7 +111,7 @@ def print_rows(rows: Iterable[tuple[str, str | float | None]]) -> None:
 
 
 def with_error(value: float, relative_error: float) -> str:
-    """`1.332702 ± 0.000004`: the digits that the error justifies. The ± covers their rounding."""
+    """`1.33270227 ± 8.6e-07`: the digits that the error justifies. The ± covers their rounding."""
     error = abs(value) * relative_error
     if not math.isfinite(error):
         return f"{value:.6g} (no error estimate)"

@@ -2,9 +2,11 @@
 
 import argparse
 import contextlib
+import difflib
 import importlib
 import io
 import os
+import re
 import sys
 import time
 import traceback
@@ -32,6 +34,11 @@ _PATIENCE = 5.0  # seconds for which a rank that has failed waits for the others
 
 
 class _Parser(argparse.ArgumentParser):
+    def __init__(self, **keywords: Any) -> None:
+        # An abbreviation would change its meaning whenever a flag was added.
+        super().__init__(**keywords, allow_abbrev=False)
+        self._negative_number_matcher = re.compile(r"-\.?\d")  # also -1e3 and -1,2
+
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message} (see `{self.prog} --help`)")
 
@@ -94,7 +101,11 @@ def _parse(argv: list[str]) -> argparse.Namespace:
     with contextlib.redirect_stdout(sys.stdout if parallel.is_root() else io.StringIO()):
         args, unknown = parser.parse_known_args(argv)
     if unknown:
-        commands.choices[argv[0]].error(f"unrecognised arguments: {' '.join(unknown)}")
+        command = commands.choices.get(argv[0], parser)
+        flags = re.findall(r"--[a-z-]+", command.format_usage())
+        near = difflib.get_close_matches(unknown[0].lower(), flags, n=1)
+        hint = f"; did you mean {near[0]}?" if near else ""
+        command.error(f"unrecognised arguments: {' '.join(unknown)}{hint}")
     return args
 
 

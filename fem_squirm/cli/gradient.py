@@ -21,7 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    common.check_out(args)
+    common.check_result_out(args)
     case = common.case_from(args)
     from fem_squirm import api
 
@@ -53,6 +53,6 @@ def _print(gradient: Any) -> None:
 def _save(gradient: Any, folder: Path, overwrite: bool) -> None:
     header = ["t", *(f"gradient_{n + 1}" for n in range(len(gradient.gradient)))]
     rows = np.vstack([gradient.times, gradient.gradient]).T.tolist()
-    with files.atomic_folder(folder, overwrite=overwrite) as draft:
+    with results.new_folder(folder, overwrite) as draft:
         results.write_into(gradient.result, draft)
         files.write_csv(draft / "gradient.csv", header, rows)

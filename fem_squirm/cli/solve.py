@@ -13,7 +13,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    common.check_out(args)
+    common.check_result_out(args)
     case = common.case_from(args)
     from fem_squirm import api
 

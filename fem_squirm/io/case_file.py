@@ -36,6 +36,7 @@ _KIND_KEYS = {
     "saved": ("file",),
 }
 _PROFILE = Layout(("z", "rho"), max_rows=limits.OUTLINE_POINTS)
+_PROFILE_WITH_R = replace(_PROFILE, columns=("z", "r"), fits=lambda rows: False)
 
 
 def load_case(path: str | Path | None, **overrides: Any) -> Case:
@@ -100,6 +101,8 @@ def case_from_mapping(mapping: Mapping[str, Any], folder: str | Path = ".") -> C
     """The case that the keys of a case file describe, with its files relative to `folder`."""
     keys = _normalised(mapping, Path(folder))
     numbers = {key: number(key, keys[key], 0) for key in _NUMBERS if key in keys}
+    if "tol" in numbers:  # before the stroke, which takes a moment to build
+        number("tol", numbers["tol"], above=0)
     if "stroke" in keys and not numbers.keys() & PECLET_KEYS:
         raise InputError("no Péclet number is given: give one of pe, epsilon and pe_swim")
     resolution = Resolution(**keys.get("resolution", {}))
@@ -156,10 +159,11 @@ def body_from_mapping(mapping: Mapping[str, Any], folder: str | Path = ".") -> B
 
 
 def _read_profile(path: Path) -> np.ndarray:
-    table = read_table(path, _PROFILE)
+    table = read_table(path, _PROFILE, _PROFILE_WITH_R)
+    z, rho = table.layout.columns
     if len(set(table.units.values()) - {""}) > 1:
-        raise InputError(f"{path}: z is in {table.units['z']}, but rho is in {table.units['rho']}")
-    return np.column_stack([table["z"], table["rho"]])
+        raise InputError(f"{path}: z is in {table.units[z]}, but {rho} is in {table.units[rho]}")
+    return np.column_stack([table[z], table[rho]])
 
 
 def _normalised(mapping: Mapping[str, Any], folder: Path) -> dict[str, Any]:

@@ -18,7 +18,8 @@ _NUMBER = re.compile(
 _BARE_EXPONENT = re.compile(r"(?<=\d)(?=[-+])")  # Fortran drops the letter from 1.0D-100
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 _NUMERIC_LINE = re.compile(r"""[-+.,;|\s\deEdD"']*""")
-_COMMENT = re.compile(r'"?(?:[#%!]|//)+')
+# A spreadsheet's #N/A or #DIV/0! is a bad cell, and must not hide its row as a comment.
+_COMMENT = re.compile(r'"?(?!#[A-Z/0]+[!?]|#N/A|#NV|#+[,;\t][-.\d])(?:[#%!]|//)+')
 _TRAILING_COMMENT = re.compile(r"\s(?:[#!]|%\s|//).*")
 _UNIT = re.compile(r"\s*[(\[]\s*(?!\d+\s*[)\]])([^)\]]*)[)\]]\s*$")
 _SPELLINGS = {"α": "alpha", "μ": "mu", "ρ": "rho", "ξ": "mu", "é": "e"}

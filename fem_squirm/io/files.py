@@ -4,7 +4,7 @@ import csv
 import os
 import secrets
 import shutil
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -73,9 +73,16 @@ def atomic_file(path: str | Path) -> Iterator[Path]:
 
 @contextmanager
 def atomic_folder(
-    path: str | Path, *, overwrite: bool = False, marker: str = "result.json"
+    path: str | Path,
+    *,
+    overwrite: bool = False,
+    marker: str = "result.json",
+    stale: Collection[str] = (),
 ) -> Iterator[Path]:
-    """A temporary folder, which becomes `path` if the block succeeds. See `check_folder`."""
+    """A temporary folder, which becomes `path` if the block succeeds. See `check_folder`.
+
+    What an overwritten folder holds is kept, unless it is written anew or is named in `stale`.
+    """
     check_folder(path, overwrite=overwrite, marker=marker)
     with _reported(path):
         target = Path(path).resolve()
@@ -88,6 +95,7 @@ def atomic_folder(
                 _flush(file)
             check_folder(path, overwrite=overwrite, marker=marker)
             if overwrite and target.exists():
+                _copy_entries(target, draft, stale)
                 target.rename(old)
             draft.rename(target)  # fails, rather than replaces, if another run got there first
         finally:
@@ -128,6 +136,16 @@ def on_root[T](action: Callable[[], T], comm: Any = None) -> T:
     if failure is not None:
         raise failure
     return value
+
+
+def _copy_entries(source: Path, target: Path, skipped: Collection[str]) -> None:
+    for entry in source.iterdir():
+        if entry.name in skipped or (target / entry.name).exists():
+            continue
+        if entry.is_dir() and not entry.is_symlink():
+            shutil.copytree(entry, target / entry.name, symlinks=True)
+        else:
+            shutil.copy2(entry, target, follow_symlinks=False)
 
 
 def _beside(path: Path) -> Path:

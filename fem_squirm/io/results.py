@@ -4,7 +4,7 @@ import json
 import math
 import platform
 from collections.abc import Mapping
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
 from dataclasses import asdict
 from importlib import metadata
 from pathlib import Path
@@ -27,6 +27,10 @@ from fem_squirm.result import Result
 
 FORMAT = "fem_squirm result"
 VERSION = 1
+_OPTIONAL_FILES = """
+    concentration.npz stream.npz adjoint.npz stroke.npz transient.csv gradient.csv
+    fields.pvd paraview
+""".split()  # noqa: SIM905
 _LIBRARIES = "dolfinx-solver-real fenics-dolfinx fenics-basix fenics-ufl fenics-ffcx petsc4py"
 _LIBRARIES += " gmsh mpi4py numpy scipy pyvista"
 
@@ -38,11 +42,28 @@ def save(result: Result, folder: str | Path, *, overwrite: bool = False, comm: A
     """
 
     def write() -> None:
-        with files.atomic_folder(folder, overwrite=overwrite) as draft:
+        with new_folder(Path(folder), overwrite) as draft:
             write_into(result, draft)
 
     files.on_root(write, comm)
     return Path(folder)
+
+
+def check_destination(folder: Path, overwrite: bool) -> None:
+    """Refuse a folder into which a result could not, or must not, be saved."""
+    if (folder / "result.json").is_file() and FORMAT not in _record_text(folder):
+        raise InputError(f"{folder} holds other files: choose a new or an empty folder")
+    files.check_folder(folder, overwrite=overwrite)
+
+
+def new_folder(folder: Path, overwrite: bool) -> AbstractContextManager[Path]:
+    """A draft that becomes the folder of a result. Files that the user added to it are kept."""
+    check_destination(folder, overwrite)
+    return files.atomic_folder(folder, overwrite=overwrite, stale=_OPTIONAL_FILES)
+
+
+def _record_text(folder: Path) -> str:
+    return read_text(_member(folder, "result.json"))
 
 
 def write_into(result: Result, folder: Path) -> None:
@@ -77,7 +98,7 @@ def load(folder: str | Path) -> Result:
     if not (folder / "result.json").is_file():
         raise InputError(f"{folder} is not a saved result: there is no result.json in it")
     try:
-        record = json.loads(read_text(_member(folder, "result.json")))
+        record = json.loads(_record_text(folder))
         _check_format(record, folder)
         return _result(record, folder)
     except InputError:

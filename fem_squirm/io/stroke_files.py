@@ -39,7 +39,7 @@ def read_stroke(path: Path, kind: str | None = None, period: float = PERIOD) -> 
 
 
 def _times(table: Table, period: float) -> np.ndarray:
-    """Times in other units lose their rounding here, since it cannot be seen once they are scaled."""
+    """Times in other units are unrounded here: once they are scaled, their digits are lost."""
     times, row = np.unique(table["t"], return_inverse=True)
     grid = None if period == PERIOD else unrounded(times, period)
     return table["t"] if grid is None else grid[row]

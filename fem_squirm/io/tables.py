@@ -124,7 +124,7 @@ def _headed(layout: Layout, header: list[str], lines: Iterable[Line], delimiter:
         # An amplitude under a mistyped name must not be dropped; a row number may be.
         if layout.numbered and place not in places.values():
             column = [cells.value_of(row[place]) for row in rows if place < len(row)]
-            counts = np.all(np.diff(column) == 1)
+            counts = place == 0 and np.all(np.diff(column) == 1)
             if np.isfinite(column).any() and not counts:
                 raise InputError(f"unknown column {cell!r}: the columns must be {layout}")
     text: dict[str, Sequence[str]] = {n: [row[p] for row in rows] for n, p in places.items()}
@@ -142,7 +142,7 @@ def _headerless(layouts: Sequence[Layout], lines: Iterable[Line], delimiter: str
     if len(fitting) > 1:
         fitting = [each for each in fitting if each.fits is None or each.fits(values)] or fitting
     if not fitting:
-        raise InputError(f"there is no header, and {width} columns do not fit {_either(layouts)}")
+        raise InputError(f"there is no header, and rows of {width} do not fit {_either(layouts)}")
     if len(fitting) > 1 or (len(rows) == 1 and fitting[0].numbered):
         raise InputError(f"the columns are ambiguous without a header: add {_either(fitting)}")
     names = fitting[0].by_position(width)

@@ -75,7 +75,7 @@ def unrounded(t: np.ndarray, period: float) -> np.ndarray | None:
 
 
 def _rounding(t: np.ndarray) -> np.ndarray:
-    """Half a unit in the last digit of each time, whether decimals or significant digits were kept."""
+    """Half a unit in the last digit of each time, be they decimals or significant digits."""
     size = 10 ** np.floor(np.log10(np.maximum(np.abs(t), 1e-12)))
     units = []
     for scale, places in ((np.ones_like(t), range(1, 10)), (size, range(2, 10))):
@@ -90,7 +90,7 @@ def _phases(
     """The times on a period of 2π, whether the last is the first again, and notes."""
     steps, gap = np.diff(t), period - (t[-1] - t[0])
     scale = PERIOD / period
-    # Steps of exactly 0.1 or 0.04 were meant as they stand, although 2π/63 and 2π/157 round to them.
+    # Steps of exactly 0.1 or 0.04 are meant as they stand, though 2π/63 and 2π/157 round to them.
     literal = len(t) > 2 and np.allclose(steps, float(f"{steps[0]:.0e}"), rtol=1e-9, atol=0)
     span = f"run from {t[0]:g} to {t[-1]:g}"
     whole = "2π" if period == PERIOD else f"{period:g}"

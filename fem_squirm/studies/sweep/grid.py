@@ -33,7 +33,7 @@ def grid(
     Args:
         base: A case, a case file, or the keys of one.
         vary: Values for keys such as `pe`, `body.damkohler`, `stroke.amplitude` or, of a steady
-            stroke, `stroke.alpha_2`. Those of `stroke` are names, files, strokes or `RandomStroke`s.
+            stroke, `stroke.alpha_2`. For `stroke`: names, files, strokes or `RandomStroke`s.
     """
     axes = {full_key(key): _values(key, values) for key, values in vary.items()}
     if len(axes) < len(vary):
