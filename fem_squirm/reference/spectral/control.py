@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fem_squirm import fourier
+from fem_squirm.reference.spectral.domain import boundary_error
 from fem_squirm.reference.spectral.ladder import Ladder
 from fem_squirm.reference.spectral.periodic import State, periodic_state
 from fem_squirm.reference.spectral.problem import Size
@@ -19,7 +20,7 @@ from fem_squirm.reference.spectral.unseen import unseen_harmonics, unseen_modes
 ALLOWANCE = np.array([1.0, 10.0])
 """The errors that are accepted, in units of the tolerance."""
 
-WORK = 2e12
+WORK = 1.5e12
 """The operations after which refinement gives up."""
 
 _UNSEEN = {"angular": unseen_modes, "harmonics": unseen_harmonics}
@@ -80,7 +81,7 @@ class _Search:
             changes |= {axis: self._probe(base, axis) for axis in pending}
             steps = {axis: self._steps(changes[axis]) for axis in grid_axes}
             total = np.sum(list(changes.values()), axis=0)
-            self._offer(base, 10 * total + ladder.tol * ALLOWANCE)
+            self._offer(base, 10 * (total + self._unseen(base, "radius")) + ladder.tol * ALLOWANCE)
             if any(steps.values()):
                 pending = [axis for axis in grid_axes if steps[axis]]
             else:
@@ -116,6 +117,8 @@ class _Search:
             self.best = Estimate(state, errors + moved + state.krylov_error * ALLOWANCE)
 
     def _unseen(self, state: State, axis: str) -> np.ndarray:
+        if axis == "radius":
+            return np.full(2, boundary_error(self.ladder.problem, np.array(state.size.radius)))
         return _UNSEEN[axis](self.ladder.problem, state) if axis in _UNSEEN else np.zeros(2)
 
     def _steps(self, change: np.ndarray) -> int:

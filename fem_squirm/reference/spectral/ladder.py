@@ -7,11 +7,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fem_squirm import fourier, limits
+from fem_squirm import limits
+from fem_squirm.reference.spectral.domain import first_radius
 from fem_squirm.reference.spectral.problem import Problem, Size
 
 _GROWTH = 1.2
-_LARGEST = Size(radial=320, angular=1024, harmonics=limits.HARMONICS, radius=1e8)
+_RADIAL, _ANGULAR = 320, 1024
 _UNKNOWNS = 1_000_000
 _BLOCK_ENTRIES = 4e7
 
@@ -41,7 +42,7 @@ class Ladder:
     def first(self) -> Size:
         """A size that is seldom too fine, and never too large to solve."""
         problem, digits = self.problem, max(2, -math.log10(self.tol))
-        radius = self.radius or self._first_radius()
+        radius = self.radius or first_radius(problem, self.tol / 10)
         radial = 5 + digits * (1.8 + 0.1 * math.log(radius) - 0.35 * math.log(problem.layer))
         angular = 2 + digits * (0.6 + 0.4 * problem.peclet ** (0.33 if problem.towed else 0.45))
         harmonics = 0
@@ -58,7 +59,7 @@ class Ladder:
         for _ in range(steps):
             if axis == "radius":
                 # Far enough to cut the error about fourfold, whichever way it decays.
-                value += max(0.2 * value, min(value, 1.5 / max(self._drift, 1e-300)))
+                value += max(0.2 * value, min(value, 1.5 / max(self.problem.drift, 1e-300)))
             else:
                 value = max(math.ceil(_GROWTH * value), value + max(2, self._stride(axis, value)))
         return replace(size, **{axis: value})
@@ -68,16 +69,12 @@ class Ladder:
         """Whether this size stays within the bounds on memory."""
         blocks = (size.radial + 1) ** 2 * (size.angular + 1) * (size.harmonics + 1)
         return (
-            size.radial <= _LARGEST.radial
-            and size.angular <= _LARGEST.angular
-            and size.harmonics <= _LARGEST.harmonics
+            size.radial <= _RADIAL
+            and size.angular <= _ANGULAR
+            and size.harmonics <= limits.HARMONICS
             and size.unknowns <= _UNKNOWNS
             and blocks <= _BLOCK_ENTRIES
         )
-
-    @property
-    def _drift(self) -> float:
-        return self.problem.epsilon * abs(self.problem.mean_speed)
 
     def _stride(self, axis: str, within: int) -> int:
         """The highest strong mode or harmonic. A smaller step could add only empty coefficients."""
@@ -87,24 +84,3 @@ class Ladder:
         shares = squares.sum(axis=1) if axis == "angular" else squares.sum(axis=0)[1:]
         shares = shares / np.arange(1, len(shares) + 1)
         return int(np.flatnonzero(shares[:within] >= 0.1 * shares.max()).max(initial=0)) + 1
-
-    def _first_radius(self) -> float:
-        """Where the far boundary's error, about e^{−ε|⟨U⟩|r}/r², falls well below `tol`.
-
-        The exponential sets in only beyond any recirculation, and beyond the fluid that the body
-        will come back to.
-        """
-        problem, speed = self.problem, abs(self.problem.mean_speed)
-        r = np.geomspace(1, _LARGEST.radius, 400)
-        n = np.arange(2, min(len(problem.alpha), 32) + 1)
-        stirring = (n + 0.5) * np.abs(problem.alpha[n - 1, 0]) @ r ** -n[:, None] * (1 - r**-2.0)
-        recirculation = r[stirring > 0.8 * speed].max(initial=1)
-        travel = problem.alpha[0] / (1j * np.maximum(1, np.arange(problem.alpha.shape[1])))
-        travel[0] = 0
-        t = fourier.times(64)
-        path = np.tile(fourier.synthesise(travel, 64), 2) * np.sign(problem.mean_speed or 1)
-        path += speed * np.r_[t, t + 2 * np.pi]
-        retreat = np.max(np.maximum.accumulate(path) - path)
-        beyond = np.maximum(r - recirculation - retreat - 0.5, 0)
-        error = np.exp(-self._drift * beyond) * min(1, problem.peclet) / r**2
-        return float(r[(error > self.tol / 10) | (r < 3)].max())

@@ -36,6 +36,11 @@ class Problem:
         return float(self.alpha[0, 0].real)
 
     @property
+    def drift(self) -> float:
+        """ε |⟨U⟩|."""
+        return self.epsilon * abs(self.mean_speed)
+
+    @property
     def peclet(self) -> float:
         """ε times the root mean square of the amplitudes."""
         return self.epsilon * float(np.sqrt(fourier.mean_product(self.alpha, self.alpha).sum()))
