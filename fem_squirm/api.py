@@ -154,6 +154,6 @@ def _ranks(comm: Any) -> Any:
 def _with_notes(result: Result) -> Result:
     case = result.case
     notes = [*case.stroke.notes, *result.notes]
-    if case.body.towed and case.stroke.modes > 1:
+    if case.body.towed and case.stroke.coefficients[1:].any():
         notes.append("A towed body is rigid: alpha_1 is its speed, and the other modes are unused.")
     return replace(result, notes=tuple(dict.fromkeys(notes)))

@@ -31,6 +31,7 @@ class Body:
         aspect: Of a spheroid: its axial over its equatorial semi-axis.
         profile: Rows of (z, ρ) from pole to pole, or a function from [0, π] to (z, ρ).
         smoothing: Root-mean-square scatter of a traced profile, in its own units, to smooth away.
+            None estimates it from the points, and 0 passes through them all.
         file: A gmsh `.msh` or `.geo` file, with the groups `body`, `axis`, `far` and `fluid`.
         drive: "free" for a force-free swimmer; "towed" for a rigid body pulled at speed α_1(t).
         damkohler: Da of −∂c/∂n = Da (1 − c); None for a perfect absorber.
@@ -39,7 +40,7 @@ class Body:
     shape: str = "sphere"
     aspect: float | None = None
     profile: Any = field(default=None, repr=False)
-    smoothing: float = 0.0
+    smoothing: float | None = None
     file: Path | None = None
     drive: str = "free"
     damkohler: float | None = None
@@ -54,8 +55,10 @@ class Body:
                 raise InputError(f'shape = "{shape}" needs `{key}`')
             if key != needed and getattr(self, key) is not None:
                 raise InputError(f'`{key}` belongs to shape = "{shape}", not "{self.shape}"')
-        if number("smoothing", self.smoothing, 0) and self.shape != "profile":
-            raise InputError(f'`smoothing` belongs to shape = "profile", not "{self.shape}"')
+        if self.smoothing is not None:
+            object.__setattr__(self, "smoothing", number("smoothing", self.smoothing, 0))
+            if self.smoothing and self.shape != "profile":
+                raise InputError(f'`smoothing` belongs to shape = "profile", not "{self.shape}"')
         if self.aspect is not None:
             object.__setattr__(self, "aspect", number("aspect", self.aspect, 0.2, 10))
         if self.damkohler is not None:

@@ -12,8 +12,8 @@ import fem_squirm as fs
 HERE = Path(__file__).parent
 
 
-def write(name: str, pictures: list, height: int) -> None:
-    """Set pictures side by side at one height, in 256 colours to keep the repository small."""
+def write(name: str, pictures: list, height: int, full_colour: bool = False) -> None:
+    """Set pictures side by side at one height, by default in 256 colours, to save space."""
     parts = [
         Image.fromarray(picture.pixels(height / picture.figure.get_figheight()))
         for picture in pictures
@@ -21,7 +21,7 @@ def write(name: str, pictures: list, height: int) -> None:
     row = Image.new("RGB", (sum(part.width for part in parts), height), "white")
     for index, part in enumerate(parts):
         row.paste(part, (sum(earlier.width for earlier in parts[:index]), 0))
-    row.quantize(256, Image.Quantize.MAXCOVERAGE, kmeans=3).save(HERE / name, optimize=True)
+    (row if full_colour else row.quantize(256, kmeans=5)).save(HERE / name, optimize=True)
 
 
 def main() -> None:
@@ -30,7 +30,7 @@ def main() -> None:
     def draw(*kinds: str) -> list:
         return [result.plot(kind, show=False) for kind in kinds]
 
-    write("hero.png", draw("concentration", "cutaway"), 560)
+    write("hero.png", draw("concentration", "cutaway"), 400, full_colour=True)
     write("snapshots.png", draw("snapshots"), 400)
     write("adjoint_and_mesh.png", draw("adjoint", "mesh"), 520)
     write("charts.png", draw("uptake", "trajectories"), 380)

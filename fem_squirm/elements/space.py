@@ -116,7 +116,7 @@ class Space:
         ends = self.mesh.geometry.input_global_indices[ends]
 
         def codes(pairs: np.ndarray) -> np.ndarray:
-            return np.sort(pairs, axis=1) @ np.array([len(self.arrays.points), 1])
+            return np.sort(pairs[:, :2], axis=1) @ np.array([len(self.arrays.points), 1])
 
         return {
             name: exterior[np.isin(codes(ends), codes(getattr(self.arrays, name)))]

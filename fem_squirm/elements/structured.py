@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from fem_squirm.elements.space import Space
-from fem_squirm.fields import ConformalMap, Grid, GridField
+from fem_squirm.fields import Grid, GridField
 from fem_squirm.geometry.grid_mesh import mesh_grid
 
 _WORTH_KEEPING = 4000  # unknowns; above this, meshing and assembly are a small part of a solve
@@ -46,11 +46,9 @@ def grid_space(grid: Grid, degree: int) -> GridSpace:
     """The space on a grid. Small ones are kept with their matrices, since sweeps meet them again."""
     if np.prod(grid.cells) * degree**2 > _WORTH_KEEPING:
         return GridSpace(grid, degree)
-    return _kept(tuple(grid.s), tuple(grid.theta), tuple(grid.map.coefficients), degree)
+    return _kept(grid.key, degree)
 
 
 @lru_cache(maxsize=96)
-def _kept(
-    s: tuple[float, ...], theta: tuple[float, ...], shape: tuple[float, ...], degree: int
-) -> GridSpace:
-    return GridSpace(Grid(np.array(s), np.array(theta), ConformalMap(np.array(shape))), degree)
+def _kept(key: tuple[bytes, ...], degree: int) -> GridSpace:
+    return GridSpace(Grid.from_key(key), degree)

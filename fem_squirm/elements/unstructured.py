@@ -1,1 +1,123 @@
-class MeshSpace: ...
+"""The space on a user's own mesh, and its fields."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, fields
+from functools import cached_property
+from typing import Any, ClassVar
+
+from mpi4py import MPI  # noqa: F401
+
+import numpy as np
+from dolfinx import fem, geometry
+from scipy.spatial import KDTree
+
+from fem_squirm.elements.space import Space
+from fem_squirm.fields import Tessellation
+from fem_squirm.fields.field import at_equal_arcs
+from fem_squirm.geometry.gmsh_model import MeshArrays
+from fem_squirm.geometry.user_mesh import UserMesh, body_chain
+
+_DRAWN_CELLS = 200_000
+
+
+class MeshSpace(Space):
+    """A `Space` on a mesh in (z, ρ).
+
+    Attributes:
+        conformal: w = s + iθ at the nodes, in the map of the body.
+    """
+
+    def __init__(self, mesh: UserMesh, degree: int) -> None:
+        super().__init__(mesh.arrays, degree)
+        self.conformal = mesh.shape.map.invert(self.nodes)
+        # A straight edge dips into the smooth body through its ends.
+        self.conformal.real = np.maximum(self.conformal.real, 0)
+
+    def field(self, values: np.ndarray) -> MeshField:
+        """The field with a row of `values` at each node."""
+        return MeshField(self, values)
+
+
+@dataclass(frozen=True, eq=False)
+class MeshField:
+    """A `Field` by a row of harmonics at each node of a space."""
+
+    space: Space
+    values: np.ndarray
+    kind: ClassVar[str] = "mesh"
+
+    def at(self, z: np.ndarray, rho: np.ndarray) -> np.ndarray:
+        mesh, points = self.space.mesh, np.zeros((np.size(z), 3))
+        points[:, 0], points[:, 1] = np.ravel(z), np.abs(np.ravel(rho))
+        near = geometry.compute_collisions_points(self._tree, points)
+        found = geometry.compute_colliding_cells(mesh, near, points)
+        inside = np.diff(found.offsets) > 0
+        values = np.full((len(points), self.values.shape[1]), np.nan, dtype=complex)
+        if inside.any():
+            parts = self._function.eval(points[inside], found.array[found.offsets[:-1][inside]])
+            values[inside] = parts.reshape(inside.sum(), -1).view(complex)
+        return values.reshape(*np.shape(z), -1)
+
+    def tessellate(self, subdivisions: int) -> Tessellation:
+        space, shape = self.space, self.space.mesh.geometry
+        count = len(space.arrays.cells)
+        n = int(np.clip(np.sqrt(_DRAWN_CELLS / count), 1, subdivisions))
+        lattice, cells, edges = _lattice(n, space.mesh.topology.cell_name() == "triangle")
+        mapping = space.mesh.ufl_domain().ufl_coordinate_element().basix_element
+        points = mapping.tabulate(0, lattice)[0, :, :, 0] @ shape.x[shape.dofmaps[0], :2]
+        basis = space.functions.ufl_element().tabulate(0, lattice)[0]
+        harmonics = basis @ self.values[space.functions.dofmap.list]
+        offsets = len(lattice) * np.arange(count)[:, None, None]
+        return Tessellation(
+            points.reshape(-1, 2),
+            np.vstack(cells + offsets),
+            harmonics.reshape(-1, self.values.shape[1]),
+            np.vstack(edges + offsets),
+        )
+
+    def outline(self, count: int) -> np.ndarray:
+        points = self.space.arrays.points[body_chain(self.space.arrays)]
+        return at_equal_arcs(points if points[0, 0] > points[-1, 0] else points[::-1], count)
+
+    def arrays(self) -> dict[str, np.ndarray]:
+        own = {"degree": self.space.degree, "nodes": self.space.nodes, "values": self.values}
+        return {key: np.asarray(value) for key, value in (asdict(self.space.arrays) | own).items()}
+
+    @staticmethod
+    def from_arrays(arrays: Mapping[str, np.ndarray]) -> MeshField:
+        """The inverse of `arrays`. Nodes are matched by position, since numberings may change."""
+        mesh: dict[str, Any] = {field.name: arrays[field.name] for field in fields(MeshArrays)}
+        mesh["cell_type"] = int(mesh["cell_type"])
+        space = Space(MeshArrays(**mesh), int(arrays["degree"]))
+        stored, own = (x.view(float).reshape(-1, 2) for x in (arrays["nodes"], space.nodes))
+        return MeshField(space, arrays["values"][KDTree(stored).query(own)[1]])
+
+    @cached_property
+    def _tree(self) -> Any:
+        return geometry.bb_tree(self.space.mesh, 2, padding=1e-9)
+
+    @cached_property
+    def _function(self) -> fem.Function:
+        """The real and imaginary parts of all harmonics, as the components of one function."""
+        parts = np.ascontiguousarray(self.values, dtype=complex).view(float)
+        element = ("Lagrange", self.space.degree, (parts.shape[1],))
+        function = fem.Function(fem.functionspace(self.space.mesh, element))
+        table = function.x.array.reshape(parts.shape)
+        table[function.function_space.dofmap.list] = parts[self.space.functions.dofmap.list]
+        return function
+
+
+def _lattice(n: int, triangle: bool) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Points of the reference cell, the small cells between them, and the edges on its rim."""
+    i, j = np.indices((n + 1, n + 1))
+    inside = i + j <= (n if triangle else 2 * n)
+    k = np.where(inside, np.cumsum(inside).reshape(i.shape) - 1, -1)
+    cells = np.stack([k[:-1, :-1], k[1:, :-1], k[1:, 1:], k[:-1, 1:]], axis=-1).reshape(-1, 4)
+    rims = [k[0], k[:, 0], k[-1], k[:, -1]]
+    if triangle:
+        cells = np.vstack([cells[:, [0, 1, 3]], cells[:, [1, 2, 3]]])
+        rims[2:] = [k[::-1].diagonal()]
+    edges = np.vstack([np.column_stack([rim[:-1], rim[1:]]) for rim in rims])
+    return np.column_stack([i[inside], j[inside]]) / n, cells[cells.min(axis=1) >= 0], edges

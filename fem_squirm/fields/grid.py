@@ -32,7 +32,7 @@ def subdivide(breaks: np.ndarray, local: np.ndarray) -> np.ndarray:
     return np.append(breaks[:-1, None] + np.diff(breaks)[:, None] * local[:-1], breaks[-1])
 
 
-def _basis(breaks: np.ndarray, degree: int, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def lagrange_basis(breaks: np.ndarray, degree: int, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """For each x, the numbers of the nodes of its interval and their basis functions there."""
     cell = np.clip(np.searchsorted(breaks, x) - 1, 0, len(breaks) - 2)
     local = 2 * (x - breaks[cell]) / np.diff(breaks)[cell] - 1
@@ -58,6 +58,17 @@ class Grid:
         """e^s on the far boundary, which for a sphere is its radius."""
         return float(np.exp(self.s[-1]))
 
+    @property
+    def key(self) -> tuple[bytes, ...]:
+        """The grid in a form that can be hashed."""
+        return self.s.tobytes(), self.theta.tobytes(), self.map.coefficients.tobytes()
+
+    @staticmethod
+    def from_key(key: tuple[bytes, ...]) -> Grid:
+        """The inverse of `key`."""
+        s, theta, coefficients = map(np.frombuffer, key)
+        return Grid(s, theta, ConformalMap(coefficients))
+
     def nodes(self, degree: int) -> tuple[np.ndarray, np.ndarray]:
         """The values of s and of θ at which a `GridField` of this degree is given."""
         return subdivide(self.s, lobatto(degree)), subdivide(self.theta, lobatto(degree))
@@ -74,15 +85,15 @@ class GridField:
 
     def on_product(self, s: np.ndarray, theta: np.ndarray) -> np.ndarray:
         """Values at every pair of the given s and θ. Beyond the far boundary they stay constant."""
-        rows, weights = _basis(self.grid.s, self.degree, np.minimum(s, self.grid.s[-1]))
+        rows, weights = lagrange_basis(self.grid.s, self.degree, np.minimum(s, self.grid.s[-1]))
         radial = np.einsum("ia,iajk->ijk", weights, self.values[rows])
-        columns, weights = _basis(self.grid.theta, self.degree, theta)
+        columns, weights = lagrange_basis(self.grid.theta, self.degree, theta)
         return np.einsum("jb,ijbk->ijk", weights, radial[:, columns])
 
     def on_points(self, w: np.ndarray) -> np.ndarray:
         """Values at a flat array of w = s + iθ, with s moved into the domain."""
-        rows, radial = _basis(self.grid.s, self.degree, np.clip(w.real, 0, self.grid.s[-1]))
-        columns, angular = _basis(self.grid.theta, self.degree, w.imag)
+        rows, radial = lagrange_basis(self.grid.s, self.degree, np.clip(w.real, 0, self.grid.s[-1]))
+        columns, angular = lagrange_basis(self.grid.theta, self.degree, w.imag)
         values = np.zeros((len(w), self.values.shape[-1]), dtype=self.values.dtype)
         for a, b in np.ndindex(self.degree + 1, self.degree + 1):
             values += (radial[:, a] * angular[:, b])[:, None] * self.values[

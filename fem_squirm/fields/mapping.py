@@ -20,12 +20,12 @@ class ConformalMap:
 
     def factor(self, w: np.ndarray) -> np.ndarray:
         """The position over e^w, which is bounded and is 1 for the sphere."""
-        return polyval(np.exp(-w), self.coefficients)
+        return _series(w, self.coefficients)
 
     def __call__(self, w: np.ndarray, derivative: int = 0) -> np.ndarray:
         """The position, or one of its derivatives with respect to w."""
         powers = (1.0 - np.arange(len(self.coefficients))) ** derivative
-        return np.exp(w) * polyval(np.exp(-w), powers * self.coefficients)
+        return np.exp(w) * _series(w, powers * self.coefficients)
 
     def invert(self, position: np.ndarray) -> np.ndarray:
         """w at positions with ρ ≥ 0. Its real part is negative, or −∞, inside the body."""
@@ -51,3 +51,12 @@ class ConformalMap:
                 break
         w.real[active] = -np.inf
         return w.reshape(position.shape)
+
+
+def _series(w: np.ndarray, coefficients: np.ndarray) -> np.ndarray:
+    """Σ a_k e^{−kw}. Away from the body the later terms are below round-off, and are skipped."""
+    values = polyval(np.exp(-w), coefficients[:32])
+    for start in range(32, len(coefficients), 96):
+        near = w.real * start < 36
+        values[near] += np.exp(-start * w[near]) * polyval(np.exp(-w[near]), coefficients[start : start + 96])
+    return values

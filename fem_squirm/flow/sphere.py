@@ -36,6 +36,7 @@ class SphereFlow:
     towed: bool
     shape: ConformalMap = field(default_factory=ConformalMap)
     shape_error: float = 0.0
+    notes: tuple[str, ...] = ()
 
     @property
     def coefficients(self) -> np.ndarray:

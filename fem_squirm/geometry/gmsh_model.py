@@ -39,7 +39,7 @@ class MeshArrays:
         points: A row of two coordinates for each node.
         cells: A row of node numbers for each cell.
         cell_type: gmsh's number for the kind of cell.
-        body, axis, far: The two end nodes of each edge on that boundary.
+        body, axis, far: A row for each edge on that boundary: its two ends, then any inner nodes.
     """
 
     points: np.ndarray
@@ -114,7 +114,7 @@ def read_model() -> MeshArrays:
     points = coordinates.reshape(-1, 3)[order[np.searchsorted(tags[order], used)]]
     edges = {}
     for name in BOUNDARIES:
-        ends = np.vstack([rows[:, :2] for rows in group_elements(name, 1).values()])
+        ends = np.vstack(list(group_elements(name, 1).values()))
         if not np.isin(ends, used).all():
             raise InputError(f"part of the group {name!r} does not touch the group 'fluid'")
         edges[name] = np.searchsorted(used, ends)

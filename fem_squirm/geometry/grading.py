@@ -54,3 +54,8 @@ def resized(grid: Grid, radius: float) -> Grid:
         return Grid(np.r_[grid.s[:-1], rings], grid.theta, grid.map)
     inner = grid.s[:-1][grid.s[:-1] + np.diff(grid.s) / 4 < end]
     return Grid(np.r_[inner if len(inner) else 0, end], grid.theta, grid.map)
+
+
+def needed(terms: np.ndarray, allowed: float) -> int:
+    """How many of the first terms must be kept for the rest to sum to `allowed` or less."""
+    return int(np.count_nonzero(np.cumsum(terms[::-1]) > allowed))

@@ -16,8 +16,8 @@ from fem_squirm.optimization.space import Space
 from fem_squirm.result import Result
 
 PE = 5.0
-TOL = 1e-4
-ITERATIONS = 1200
+TOL = 1e-5
+ITERATIONS = 1500
 
 
 def optimize(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -25,8 +26,8 @@ def feeding(mean_uptake: float, mean_speed: float, power: float) -> float:
 
 
 def swimming(mean_uptake: float, mean_speed: float, power: float) -> float:
-    """η over the drag of the body, which no stroke changes."""
-    return mean_speed**2 / (2 * power)
+    """log η, but for the drag, which no stroke changes. The logarithm tames a poor start."""
+    return math.log(mean_speed**2 / (2 * power))
 
 
 NAMED: dict[str, Objective] = {"feeding": feeding, "swimming": swimming}

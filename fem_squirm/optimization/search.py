@@ -70,7 +70,7 @@ class Merit:
 
     def __init__(self, state: State, space: Space, judge: Judge) -> None:
         self._space, self._judge, self._multipliers = space, judge, state.multipliers
-        self._stiffness = min(50 * 1.4**state.rounds, 2000)
+        self._stiffness = 100 * 1.4 ** min(state.rounds, 16)
         self._last: tuple[np.ndarray, Candidate, Score] | None = None
         self._origin = self.look(state.x)[1]
         if not self._origin.price > 0:

@@ -19,8 +19,8 @@ from fem_squirm.optimization.space import Space
 
 _EULERIAN_HARMONICS = 4
 _TRANSPORT_TOL = 1e-3
-_SETTLED = {1: 1e-4, 2: 1e-5}  # the gain of a round at which each stage ends
-_SLACK = 1e-3  # by which the swing may pass its bound then; the final stroke is drawn in
+_SETTLED = {1: 2e-4, 2: 2e-5}  # the gain of a round at which each stage ends
+_SLACK = 3e-4  # by which the swing may pass its bound then; the final stroke is drawn in
 
 
 def space_of(problem: Problem) -> Space:

@@ -72,7 +72,9 @@ class Stroke:
             raise InputError(f"the stroke's amplitudes are of order {size:.0e}: rescale them")
         c[np.abs(c) < 1e-14 * size] = 0  # round-off would pass for swimming, or for unsteadiness
         used = np.nonzero(c)
-        c = c[: used[0].max() + 1, : used[1].max() + 1]
+        # Modes that the user listed stay even if they are zero, since they have a gradient.
+        modes = len(c) if self.trajectories is None else used[0].max() + 1
+        c = c[:modes, : used[1].max() + 1]
         c.flags.writeable = False
         object.__setattr__(self, "coefficients", c)
 

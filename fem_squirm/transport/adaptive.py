@@ -12,13 +12,13 @@ from fem_squirm import limits
 from fem_squirm.case import Case
 from fem_squirm.fields import Grid
 from fem_squirm.flow import Flow, flows
-from fem_squirm.geometry.grading import regraded
+from fem_squirm.geometry.grading import needed, regraded
 from fem_squirm.geometry.user_mesh import UserMesh, load_mesh
 from fem_squirm.transport import estimate
 from fem_squirm.transport.discrete import Discrete, Level, Solution, solve_level
 from fem_squirm.transport.estimate import Error
 from fem_squirm.transport.indicators import refined_grid
-from fem_squirm.transport.scales import Scales, needed
+from fem_squirm.transport.scales import Scales
 
 _ROUNDS = 8
 _FINEST_TOL = 1e-11  # aiming lower would only refine round-off
@@ -56,7 +56,8 @@ class _Plan:
 
     @property
     def fine(self) -> Level:
-        modes = min(len(self.flows[1].coefficients), 3 * self.modes // 2 + 2)
+        # Modes cost nothing, and the gradient wants even those whose amplitude is zero.
+        modes = min(len(self.flows[1].coefficients), max(3 * self.modes // 2 + 2, 16))
         harmonics = min(self.harmonics + (self.harmonics > 0), limits.HARMONICS)
         return Level(self.domain, self.degrees[1], harmonics, modes)
 

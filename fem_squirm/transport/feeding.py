@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from mpi4py import MPI
 
@@ -11,7 +11,7 @@ import numpy as np
 from fem_squirm import fourier
 from fem_squirm.case import Case
 from fem_squirm.parallel import single_threaded
-from fem_squirm.transport.discrete import Discrete, Solution
+from fem_squirm.transport.discrete import Solution
 from fem_squirm.transport.solve import estimated_solution
 
 
@@ -54,14 +54,12 @@ def sensitivity(solution: Solution, g: np.ndarray, streams: np.ndarray) -> Sensi
 class Feeding:
     """⟨J⟩ as a smooth function of the amplitudes and ε, on the discretisation made for one case."""
 
-    def __init__(self, case: Case, discrete: Discrete | None = None, rtol: float = 0.0) -> None:
-        if discrete is None:
+    def __init__(self, case: Case, solution: Solution | None = None, rtol: float = 0.0) -> None:
+        if solution is None:
             with single_threaded():
                 solution = estimated_solution(case, MPI.COMM_SELF).solution
-            level = replace(solution.discrete.level, harmonics=solution.harmonics)
-            discrete = Discrete(case, solution.discrete.flow, level, MPI.COMM_SELF)
-        self._discrete, self._rtol = discrete, rtol or case.tol / 1000
-        self._c: np.ndarray | None = None
+        self._discrete, self._rtol = solution.discrete, rtol or case.tol / 1000
+        self._c = solution.state.values
         self._g: np.ndarray | None = None
 
     @property
@@ -72,7 +70,7 @@ class Feeding:
     @property
     def harmonics(self) -> int:
         """The highest harmonic of the flow and of the concentration."""
-        return self._discrete.level.harmonics
+        return self._c.shape[1] - 1
 
     def __call__(self, coefficients: np.ndarray, epsilon: float) -> Sensitivity:
         """The value and its derivatives. Each solve starts from the last."""

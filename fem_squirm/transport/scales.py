@@ -10,7 +10,7 @@ import numpy as np
 from fem_squirm import fourier
 from fem_squirm.fields import Grid
 from fem_squirm.flow import Flow
-from fem_squirm.geometry.grading import graded_grid
+from fem_squirm.geometry.grading import graded_grid, needed
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,7 +98,7 @@ class Scales:
         stokes_layer = np.sqrt(self.epsilon) / 2 if self.reach(self.modes(64)) else 0
         steepness = _rounded(max(self.gradient, stokes_layer, self.mixing_modes / 2))
         wake = 1 / _rounded(self.gradient)
-        fineness = 0.21 * self.tol ** (-1 / (2 * degree))
+        fineness = 0.3 * self.tol ** (-1 / (2 * degree))
         ripples = np.round(self.mixing_modes / (degree * fineness)) / 2.5
 
         def radial(s: np.ndarray) -> np.ndarray:
@@ -120,11 +120,6 @@ class Scales:
     def _damping(self) -> tuple[np.ndarray, np.ndarray]:
         n, k = np.indices(self.flow.coefficients.shape, sparse=True)
         return n + 1, np.hypot((n + 1) ** 2, k * self.epsilon)
-
-
-def needed(terms: np.ndarray, allowed: float) -> int:
-    """How many of the first terms must be kept for the rest to sum to `allowed` or less."""
-    return int(np.count_nonzero(np.cumsum(terms[::-1]) > allowed))
 
 
 def _rounded(length: float) -> float:

@@ -51,7 +51,7 @@ def estimated_solution(case: Case, comm: MPI.Comm) -> Estimated:
     _check_fixed(case, fixed)
     yardstick = solve_to_tolerance(case.replace(tol=case.tol / 3), comm)
     exact = yardstick.solution
-    level = _overridden(replace(exact.discrete.level, harmonics=exact.harmonics), fixed)
+    level = _overridden(exact.discrete.level, fixed)
     last = np.inf
     while True:
         discrete = Discrete(case, exact.discrete.flow, level, comm)
@@ -90,7 +90,7 @@ def solve_fixed(
             domain = field.grid
         else:
             domain = Scales(flow, case.epsilon_for(flow.motion), case.tol).grid(4)
-        level = _overridden(Level(domain, 4, 0, 1), resolution, keep_cells=like is not None)
+        level = _overridden(Level(domain, 4, 0, len(flow.coefficients)), resolution, keep_cells=like is not None)
         discrete = Discrete(case, flow, level, MPI.COMM_WORLD if comm is None else comm)
         solution = solve_level(discrete, max(min(case.tol / 1e3, 1e-9), 1e-13))
     return as_result(Estimated(solution, Error(np.inf, np.inf), "no estimate was made"), start)
@@ -100,6 +100,7 @@ def as_result(estimated: Estimated, start: float, adjoint: bool = False) -> Resu
     """The `Result` of a solution whose work began at the time `start`."""
     solution = estimated.solution
     discrete, fields = solution.discrete, solution.fields(adjoint)
+    domain = discrete.level.domain
     return Result(
         case=discrete.case,
         method="fem",
@@ -110,8 +111,8 @@ def as_result(estimated: Estimated, start: float, adjoint: bool = False) -> Resu
         reason=estimated.reason or _unsolved(solution, adjoint),
         unknowns=discrete.space.size * (2 * solution.harmonics + 1),
         seconds=time.perf_counter() - start,
-        resolution=replace(discrete.level, harmonics=solution.harmonics).resolution,
-        notes=discrete.level.domain.notes if isinstance(discrete.level.domain, UserMesh) else (),
+        resolution=discrete.level.resolution,
+        notes=discrete.flow.notes + (domain.notes if isinstance(domain, UserMesh) else ()),
         fields=fields,
     )
 

@@ -12,8 +12,7 @@ from scipy.sparse import coo_array, csr_array
 
 from fem_squirm.elements.space import Space
 
-import os
-_STRENGTH = float(os.environ.get("ST",1))  # that of upwinding
+_STRENGTH = 1.3  # about that of upwinding: both more and less reflect the sawtooth
 
 
 def damping(space: Space, stream: np.ndarray) -> csr_array:

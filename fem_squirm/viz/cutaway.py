@@ -36,7 +36,7 @@ def cutaway(result: Result, t: float) -> Solid:
     def explore() -> None:
         with render.plotter(1200, 800, on_screen=True) as window:
             _build(window, scene, t, level)
-            window.add_scalar_bar("c", mapper=window.actors["cut"].mapper)
+            window.add_scalar_bar("c\n", fmt="%.2g", mapper=window.actors["cut"].mapper)
             window.show(title="fem_squirm")
 
     return Solid(figure, explore)

@@ -61,7 +61,7 @@ def body_and_wake(field: Field, aspect: float) -> Frame:
     """A frame about `aspect` times as wide as high, which holds the body, its halo and its wake.
 
     The field's own mean says where the wake is, so that backward swimmers, strokes that go nowhere
-    and the adjoint need no special care. The frame never reaches past the domain's bounding box.
+    and the adjoint need no special care.
     """
     outline = field.outline(257)
     body = Frame.around(outline)
@@ -84,4 +84,15 @@ def body_and_wake(field: Field, aspect: float) -> Frame:
     spare = (width - body.width) / 2 - 0.8 * margin
     z = body.centre[0] - np.clip(2 * lean, -1, 1) * min(spare, width / 4)
     wanted = Frame(z - width / 2, z + width / 2, -width / aspect / 2, width / aspect / 2)
-    return wanted.within(Frame.around(field.tessellate(2).points))
+    return _in_domain(field, wanted, Frame.around(outline, 0.4 * size).within(wanted))
+
+
+def _in_domain(field: Field, wanted: Frame, least: Frame) -> Frame:
+    """`wanted`, shrunk towards `least` until the far boundary is out of sight, if it can be."""
+    bounds = Frame.around(field.tessellate(2).points)
+    inner = Frame(*(np.array(bounds.extent) + 1e-3 * bounds.top * np.array([1, -1, 1, -1])))
+    for extent in np.linspace(wanted.within(inner).extent, least.within(inner).extent, 17):
+        frame = Frame(*extent)
+        if np.isfinite(field.at(extent[:2], extent[[3, 3]])).all():
+            return frame
+    return wanted.within(bounds)

@@ -1,9 +1,10 @@
 """The pictures that can be made of a result, by name."""
 
 from collections.abc import Callable
+from contextlib import suppress
 
 from fem_squirm import parallel
-from fem_squirm.errors import choice, number
+from fem_squirm.errors import InputError, choice, number
 from fem_squirm.io import files
 from fem_squirm.result import Result
 from fem_squirm.viz import charts, cutaway, meshes, picture, planes
@@ -47,12 +48,12 @@ def plot(
     picture.check_format(file, formats(kind))
     if file is not None:
         files.check_file(file, overwrite=True)
-    if show is None:
-        unseen = file is None and not picture.in_notebook()
-        show = unseen and picture.has_screen() and parallel.is_root()
-    elif show:
+    if show:
         picture.require_screen()
     drawn = draw(result, t).saved(file)
     if show:
         drawn.show()
+    elif show is None and file is None and not picture.in_notebook() and parallel.is_root():
+        with suppress(InputError):  # no window was asked for, so having none is no fault
+            drawn.show()
     return drawn

@@ -144,7 +144,7 @@ def plot_difference(
     t = number("t", t)
     check_format(file)
     fields = [result._field("concentration") for result in (first, second)]
-    frame = body_and_wake(fields[0], _NARROW)
+    frame = body_and_wake(fields[0], _NARROW).within(body_and_wake(fields[1], _NARROW))
     sheets = [Sheet.of(field, frame) for field in fields]
     gaps = fourier.evaluate(fields[1].at(*sheets[0].points.T), t) - sheets[0].values(t)
     shared = np.isfinite(gaps[sheets[0].cells]).all(axis=1)
@@ -153,7 +153,7 @@ def plot_difference(
     gap = replace(sheets[0], harmonics=gaps[:, None]).keeping(shared)
     largest = float(np.abs(gap.harmonics).max()) or 1.0
     common = Scale.of("concentration", *sheets)
-    scales = (common, common, Scale("difference in $c$", "coolwarm", -largest, largest))
+    scales = (common, common, Scale("difference in $c$", "RdBu_r", -largest, largest))
     one, other = map(literal, names or (first.method, second.method))
 
     figure, row = _row(frame, 3, 2.9, above=0.3)

@@ -22,10 +22,11 @@ def test_the_frame_holds_the_body_and_leans_towards_the_wake(handmade, aspect, s
     assert np.sign(round(frame.centre[0], 6)) == -np.sign(strength)
 
 
-def test_the_frame_stays_in_a_small_domain(handmade):
-    frame = body_and_wake(handmade(radius=2).fields["concentration"], 1.9)
-    assert (frame.left, frame.top) == pytest.approx((-2, 2), abs=0.15)
-    assert frame.left >= -2 and frame.top <= 2
+def test_the_frame_hides_the_far_boundary_unless_that_hugs_the_body(handmade):
+    frame = body_and_wake(handmade(radius=4).fields["concentration"], 1.9)
+    assert 3.8 < np.hypot(frame.left, frame.top) < 4
+    frame = body_and_wake(handmade(radius=1.2).fields["concentration"], 1.9)
+    assert frame.extent == pytest.approx((-1.2, 1.2, -1.2, 1.2))
 
 
 @pytest.mark.parametrize("speed", [1, -1])

@@ -82,10 +82,8 @@ def test_a_difference_is_on_a_scale_centred_on_zero(handmade):
     assert low == -high
     z, rho, values = fluid_points(axes, first.fields["concentration"], 1.0)
     gaps = fourier.evaluate(second.fields["concentration"].at(z, np.abs(rho)), 1.0) - values
-    colours, r = pixels_at(picture, axes, z, rho), np.hypot(z, rho)
-    shown = high * (2 * read_off(colours, "coolwarm") - 1)
-    assert shown[r < 3.7] == pytest.approx(gaps[r < 3.7], abs=0.04 * high)
-    assert (r > 4.2).any() and np.all(colours[r > 4.2] == 255)
+    shown = high * (2 * read_off(pixels_at(picture, axes, z, rho), "RdBu_r") - 1)
+    assert shown == pytest.approx(gaps, abs=0.04 * high)
 
 
 def test_the_cutaway_shows_the_scale_from_its_level_up(handmade):

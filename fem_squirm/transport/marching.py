@@ -1,0 +1,152 @@
+"""The same forms stepped in time, from a body at rest to the periodic state."""
+
+from __future__ import annotations
+
+import time
+from dataclasses import replace
+
+from mpi4py import MPI
+
+import numpy as np
+
+from fem_squirm import fourier
+from fem_squirm.case import Case
+from fem_squirm.elements import forms
+from fem_squirm.elements.factor import Factor, factorise
+from fem_squirm.result import Result
+from fem_squirm.transport.adaptive import shortfall
+from fem_squirm.transport.discrete import Discrete, signal_gap
+from fem_squirm.transport.estimate import Error
+from fem_squirm.transport.solve import as_result, estimated_solution
+
+_BDF = {1: (1, -1), 2: (3 / 2, -2, 1 / 2), 3: (11 / 6, -3, 3 / 2, -1 / 3)}
+_WORK = 1.5e8  # steps times nodes, about a minute
+_STORED = 2e6  # steps in a period times nodes: each step has its own factorisation
+_PERIODS = 4000
+
+
+class Stepper:
+    """Third-order backward differences, implicit in every term, at `steps` steps a period.
+
+    Attributes:
+        uptake: J at the end of each step, a row for each period so far.
+        states: c at the end of each step of the last period.
+    """
+
+    def __init__(self, discrete: Discrete, steps: int) -> None:
+        self._problem = discrete.solver(steps // 2 - 1).transport
+        self._unit, self._steps = discrete.still_flux, steps
+        self._stages: dict[tuple[int, int], tuple[Factor, np.ndarray, np.ndarray]] = {}
+        rest = discrete.solver(0, epsilon=0).solve(0, 0)
+        self.initial = float(rest.flux.sum().real) / self._unit
+        self._history = [rest.values[:, 0].real]
+        self.uptake: list[np.ndarray] = []
+        self.states = np.empty((steps, discrete.space.size))
+
+    def advance(self) -> None:
+        """One more period."""
+        problem, uptake = self._problem, np.empty(self._steps)
+        prescribed, rate = problem.forcing()[0], problem.epsilon * self._steps / (2 * np.pi)
+        for step in range(self._steps):
+            order = len(self._history)
+            factor, load, body_row = self._stage(step, order)
+            past = rate * (problem.mass @ (_BDF[order][1:] @ np.array(self._history)))
+            c = prescribed.copy()
+            c[problem.free] = factor.solve(load - past[problem.free])
+            self.states[step] = c
+            uptake[step] = (body_row @ c + past[problem.space.body].sum()) / self._unit
+            self._history = [c, *self._history[:2]]
+        self.uptake.append(uptake)
+
+    @property
+    def harmonics(self) -> np.ndarray:
+        """Of J(t) over the last period."""
+        return fourier.analyse(np.roll(self.uptake[-1], 1))
+
+    def _stage(self, step: int, order: int) -> tuple[Factor, np.ndarray, np.ndarray]:
+        """The factorised matrix of a step, its load, and its rows on the body summed."""
+        problem = self._problem
+        key = (step if problem.oscillation.any() else 0, order)
+        if key not in self._stages:
+            stream = fourier.evaluate(problem.oscillation, 2 * np.pi * (step + 1) / self._steps)
+            rate = _BDF[order][0] * self._steps / (2 * np.pi)
+            unsteady = rate * problem.mass + problem.space.matrix_in_flow(forms.advection, stream)
+            prescribed, load = problem.forcing()
+            matrix = problem.steady + problem.epsilon * unsteady
+            self._stages[key] = (
+                factorise(problem.on_free(matrix + problem.absorption)),
+                load - problem.epsilon * (unsteady @ prescribed)[problem.free],
+                matrix[problem.space.body].sum(axis=0),
+            )
+        return self._stages[key]
+
+
+def march(case: Case) -> Result:
+    """March two step sizes side by side until both the drift and their gap are within `tol`.
+
+    The mesh and modes, and their part of the error, are those of the direct solve.
+    """
+    start = time.perf_counter()
+    direct = estimated_solution(case.replace(tol=case.tol / 3), MPI.COMM_SELF)
+    discrete, result = direct.solution.discrete, as_result(direct, start)
+    nodes, kept = discrete.space.size, direct.solution.harmonics
+    steps = max(32, 2 ** int(np.ceil(np.log2(4 * kept + 1))))
+    coarse, fine = Stepper(discrete, steps // 2), Stepper(discrete, steps)
+    while True:
+        coarse.advance()
+        fine.advance()
+        mean = fine.harmonics[0].real
+        gap = Error(
+            abs(coarse.harmonics[0].real - mean), signal_gap(coarse.harmonics, fine.harmonics)
+        )
+        # Halving the step divides the error by 8; half the gap allows for a rate of only 3.
+        stepping = Error(gap.mean / (2 * abs(mean)), gap.signal / (2 * abs(mean)))
+        drift = _drift(np.mean(fine.uptake, axis=1), result)
+        error = direct.error + stepping + Error(drift, drift)
+        periods = len(fine.uptake)
+        if error.over(case.tol) <= 1:
+            reason = None
+            break
+        if periods >= 4 and stepping.over(case.tol) > 0.4 and 2 * steps * nodes <= _STORED:
+            steps *= 2
+            coarse, fine = Stepper(discrete, steps // 2), Stepper(discrete, steps)
+        elif periods >= min(_PERIODS, _WORK / (steps * nodes)) or drift < error.mean / 20 or not np.isfinite(mean):
+            causes = {
+                f"the uptake is still drifting after {periods} periods": drift / case.tol,
+                f"{steps} steps a period are too few": stepping.over(case.tol),
+                f"in the direct solve, {direct.reason}": direct.error.over(case.tol),
+            }
+            reason = f"{shortfall(error, case.tol)}: {max(causes, key=causes.__getitem__)}"
+            break
+
+    signal = np.r_[fine.initial, np.concatenate(fine.uptake)]
+    transient = np.column_stack([2 * np.pi / steps * np.arange(len(signal)), signal])
+    c = fourier.resize(fourier.analyse(np.roll(fine.states, 1, axis=0).T), kept)
+    return replace(
+        result,
+        case=case,
+        method="marching",
+        uptake_harmonics=fine.harmonics[: steps // 2 if kept else 1],
+        error_estimate=error.mean,
+        uptake_error=error.signal,
+        reason=reason,
+        unknowns=nodes * steps,
+        seconds=time.perf_counter() - start,
+        fields=result.fields | {"concentration": discrete.space.field(c)},
+        transient=transient[:: max(1, steps // 64)],
+        notes=(*result.notes, f"Marched for {periods} periods of {steps} steps."),
+    )
+
+
+def _drift(means: np.ndarray, result: Result) -> float:
+    """A bound on the relative change still to come in the mean uptake of a period.
+
+    The slowest that it can settle is as 1/√t, by diffusion, so the change over the last quarter of
+    the run is extrapolated by that law. The stream past a swimmer, which adds about `pe_swim`/2,
+    makes itself felt only after t = 4/(ε⟨U⟩²).
+    """
+    if len(means) < 8:
+        return np.inf
+    recent = np.ptp(means[3 * len(means) // 4 - 1 :]) / (np.sqrt(4 / 3) - 1)
+    felt = 2 * np.pi * len(means) * result.epsilon * result.mean_speed**2 >= 4
+    return float(recent / abs(means[-1])) + (0 if felt else result.capacitance * result.pe_swim)
