@@ -17,7 +17,7 @@ from fem_squirm.fields.mapping import ConformalMap
 @cache
 def lobatto(degree: int) -> np.ndarray:
     """The degree + 1 Gauss–Lobatto points of [0, 1]."""
-    inner = legendre.Legendre.basis(degree).deriv().roots()
+    inner = legendre.Legendre.basis(degree).deriv().roots().real
     return np.r_[0, (inner + 1) / 2, 1]
 
 

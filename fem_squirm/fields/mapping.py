@@ -58,5 +58,7 @@ def _series(w: np.ndarray, coefficients: np.ndarray) -> np.ndarray:
     values = polyval(np.exp(-w), coefficients[:32])
     for start in range(32, len(coefficients), 96):
         near = w.real * start < 36
-        values[near] += np.exp(-start * w[near]) * polyval(np.exp(-w[near]), coefficients[start : start + 96])
+        values[near] += np.exp(-start * w[near]) * polyval(
+            np.exp(-w[near]), coefficients[start : start + 96]
+        )
     return values

@@ -52,7 +52,9 @@ class GeneralFlow:
         own, drag = self._mobility, self._stokes.drag
         extra = max(0, modes - len(own.speed))
         return Mobility(
-            np.pad(own.speed, (0, extra))[:modes], np.pad(own.power, (0, extra))[:modes, :modes], drag
+            np.pad(own.speed, (0, extra))[:modes],
+            np.pad(own.power, (0, extra))[:modes, :modes],
+            drag,
         )
 
     def streams(self, w: np.ndarray, modes: int) -> np.ndarray:

@@ -36,7 +36,9 @@ def read_mesh_file(file: Path) -> MeshArrays:
             source = Path(shutil.copyfile(file, Path(folder) / "mesh.msh"))
         command = [sys.executable, "-P", "-m", __name__, str(source), str(out)]
         try:
-            run = subprocess.run(command, capture_output=True, timeout=_SECONDS, stdin=subprocess.DEVNULL)
+            run = subprocess.run(
+                command, capture_output=True, timeout=_SECONDS, stdin=subprocess.DEVNULL
+            )
         except subprocess.TimeoutExpired:
             raise InputError(f"gmsh did not finish within {_SECONDS} s") from None
         if not out.exists():
@@ -71,7 +73,11 @@ def _convert(source: str, out: str) -> None:
         sys.exit(str(error))
     except Exception as error:  # gmsh raises the base class
         said = " ".join(str(error).split())
-        sys.exit(f"a physical group is doubled: {said}" if re.search("Physical.*exists", said) else f"gmsh cannot read it: {said}")
+        sys.exit(
+            f"a physical group is doubled: {said}"
+            if re.search("Physical.*exists", said)
+            else f"gmsh cannot read it: {said}"
+        )
 
 
 if __name__ == "__main__":

@@ -50,7 +50,9 @@ def require_simple(x: np.ndarray, complaint: str) -> None:
     middle, reach = start + step / 2, np.abs(step) / 2
     for first in range(0, len(start), 256):
         block = slice(first, first + 256)
-        i, j = np.nonzero(np.abs(middle[block, None] - middle[first:]) <= reach[block, None] + reach[first:])
+        i, j = np.nonzero(
+            np.abs(middle[block, None] - middle[first:]) <= reach[block, None] + reach[first:]
+        )
         i, j = i[j > i + 1] + first, j[j > i + 1] + first
         turn = (step[i].conj() * step[j]).imag
         offset = (start[j] - start[i]).conj()

@@ -58,7 +58,9 @@ def shape_through(points: np.ndarray, smoothing: float | None) -> Shape:
     x = clean_outline(points)
     curve, distance = smooth_curve(x, scatter(x) if smoothing is None else smoothing)
     half = curve(np.linspace(0, np.pi, 2049))
-    complaint = "the smooth curve through the outline's points needs more of them: it crosses itself"
+    complaint = (
+        "the smooth curve through the outline's points needs more of them: it crosses itself"
+    )
     require_simple(np.r_[half[1:-1].conj()[::-1], half[:-1]], complaint)
     fitted, miss = fit_map(curve)
 

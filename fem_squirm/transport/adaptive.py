@@ -113,7 +113,9 @@ def _gave_up(best: Estimated, case: Case, why: str) -> Estimated:
     error = best.error
     if error.over(1) > 0.1:  # two solutions this far apart say nothing of the true one
         error = Error(max(error.mean, 1.0), max(error.signal, 1.0))
-    return Estimated(best.solution, error, f"{shortfall(error, case.tol)}: {best.reason}, and {why}")
+    return Estimated(
+        best.solution, error, f"{shortfall(error, case.tol)}: {best.reason}, and {why}"
+    )
 
 
 def _first_plan(case: Case, tol: float) -> tuple[_Plan, Scales]:
@@ -180,7 +182,9 @@ def _improved(
     if space > 0.4 or time <= 0.3:
         # The coarser degree with all else fine tells the mesh's error from the rest.
         level = replace(plan.fine, degree=plan.degrees[0])
-        middle = solve_level(Discrete(case, plan.flows[1], level, fine.discrete.comm), fine.rtol, coarse)
+        middle = solve_level(
+            Discrete(case, plan.flows[1], level, fine.discrete.comm), fine.rtol, coarse
+        )
         mesh, rest = (estimate.gap(*p).over(scales.tol) for p in ((middle, fine), (coarse, middle)))
         if mesh > 0.3 or mesh > rest:
             better = _finer_mesh(better, fine, gain=max(4 * mesh, 3))

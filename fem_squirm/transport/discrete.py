@@ -104,7 +104,9 @@ class Discrete:
         epsilon: float | None = None,
     ) -> PeriodicSolver:
         """The solver in the flow up to this harmonic: of the case, or of other amplitudes and ε."""
-        kept = (self.flow.coefficients if coefficients is None else coefficients)[: self.level.modes]
+        kept = (self.flow.coefficients if coefficients is None else coefficients)[
+            : self.level.modes
+        ]
         kept = np.ascontiguousarray(kept[:, : harmonics + 1], dtype=complex)
         transport = Transport(
             self.space,

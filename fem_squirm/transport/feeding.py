@@ -48,7 +48,9 @@ def sensitivity(solution: Solution, g: np.ndarray, streams: np.ndarray) -> Sensi
     transport = problem.drift @ c
     if harmonics:
         transport += problem.mass @ fourier.derivative(c) + advection.apply(c, harmonics)
-    return Sensitivity(solution.mean_uptake, problem.epsilon * alpha / unit, paired(transport) / unit)
+    return Sensitivity(
+        solution.mean_uptake, problem.epsilon * alpha / unit, paired(transport) / unit
+    )
 
 
 class Feeding:

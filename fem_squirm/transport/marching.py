@@ -110,7 +110,11 @@ def march(case: Case) -> Result:
         if periods >= 4 and stepping.over(case.tol) > 0.4 and 2 * steps * nodes <= _STORED:
             steps *= 2
             coarse, fine = Stepper(discrete, steps // 2), Stepper(discrete, steps)
-        elif periods >= min(_PERIODS, _WORK / (steps * nodes)) or drift < error.mean / 20 or not np.isfinite(mean):
+        elif (
+            periods >= min(_PERIODS, _WORK / (steps * nodes))
+            or drift < error.mean / 20
+            or not np.isfinite(mean)
+        ):
             causes = {
                 f"the uptake is still drifting after {periods} periods": drift / case.tol,
                 f"{steps} steps a period are too few": stepping.over(case.tol),

@@ -66,7 +66,11 @@ def estimated_solution(case: Case, comm: MPI.Comm) -> Estimated:
         finer = _finer_by_hand(level, fixed, excess) if excess < 0.7 * last else None
         if finer is None:
             blamed = yardstick.error.over(case.tol) > excess / 2 and yardstick.reason
-            why = f"in the automatic solve, {blamed}" if blamed else "the settings fixed by hand limit it"
+            why = (
+                f"in the automatic solve, {blamed}"
+                if blamed
+                else "the settings fixed by hand limit it"
+            )
             return Estimated(solution, error, f"{shortfall(error, case.tol)}: {why}")
         level, last = finer, excess
 
@@ -90,7 +94,9 @@ def solve_fixed(
             domain = field.grid
         else:
             domain = Scales(flow, case.epsilon_for(flow.motion), case.tol).grid(4)
-        level = _overridden(Level(domain, 4, 0, len(flow.coefficients)), resolution, keep_cells=like is not None)
+        level = _overridden(
+            Level(domain, 4, 0, len(flow.coefficients)), resolution, keep_cells=like is not None
+        )
         discrete = Discrete(case, flow, level, MPI.COMM_WORLD if comm is None else comm)
         solution = solve_level(discrete, max(min(case.tol / 1e3, 1e-9), 1e-13))
     return as_result(Estimated(solution, Error(np.inf, np.inf), "no estimate was made"), start)
