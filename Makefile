@@ -1,0 +1,28 @@
+# Each target first installs whatever is missing (see docs/install.md).
+BIN := .venv/bin
+
+# The cores belong to test workers, sweep workers and ranks, rather than to BLAS.
+export OMP_NUM_THREADS ?= 1
+export OPENBLAS_NUM_THREADS ?= 1
+
+.PHONY: demo test lint bench paper setup
+
+demo: setup
+	$(BIN)/python demos/first_solve.py $(ARGS)
+
+test: setup
+	$(BIN)/python -m pytest -n 2 $(ARGS)
+
+lint: setup
+	$(BIN)/python -m ruff check .
+	$(BIN)/python -m ruff format --check .
+	$(BIN)/python -m mypy fem_squirm
+
+bench: setup
+	$(BIN)/python benchmarks/run.py $(ARGS)
+
+paper: setup
+	$(BIN)/python demos/paper.py $(ARGS)
+
+setup:
+	@sh .ci/setup
