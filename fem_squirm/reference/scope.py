@@ -21,7 +21,8 @@ def sphere_motion(case: Case, method: str) -> Motion:
 def driving_amplitudes(case: Case) -> np.ndarray:
     """The harmonics of the α_n that move fluid: all of them, or α_1 alone for a towed sphere."""
     alpha = case.stroke.coefficients[: 1 if case.body.towed else None]
-    return alpha[:, : np.flatnonzero(alpha.any(axis=0))[-1] + 1]
+    modes, harmonics = np.nonzero(alpha)
+    return alpha[: modes.max() + 1, : harmonics.max() + 1]
 
 
 def shortfall(tol: float, mean_error: float, uptake_error: float, cause: str) -> str | None:
