@@ -3,7 +3,6 @@
 from scipy.sparse import csr_array
 
 from fem_squirm.elements import forms
-from fem_squirm.elements.factor import factorise
 from fem_squirm.elements.space import Space
 
 
@@ -14,7 +13,6 @@ def still_fluid(space: Space) -> csr_array:
 
 def capacitance(space: Space) -> float:
     """The flux onto the body, over that onto the unit sphere."""
-    matrix, body, free = still_fluid(space), space.body, space.off_body
-    load = matrix[free][:, body].sum(axis=1)
-    relief = load @ factorise(matrix[free][:, free]).solve(load)
-    return float(matrix[body][:, body].sum() - relief) / 2
+    matrix = still_fluid(space)
+    c = space.on_body - space.factorise(matrix).solve(matrix @ space.on_body)
+    return float(c @ (matrix @ c)) / 2

@@ -39,6 +39,8 @@ def build_kernel(term: Term, geometry: Any, element: Any, *arguments: float) -> 
     form = term(ufl.TrialFunction(space), ufl.TestFunction(space), chart, *arguments)
     if not isinstance(form, ufl.Form) or len(form.arguments()) != 2:
         raise InputError("a term must return a UFL form that is linear in both c and v")
+    if form.integrals_by_type("interior_facet"):
+        raise InputError("a term may integrate over cells and boundaries, but not between cells")
     return Kernel(_compile(form), chart)
 
 

@@ -1,29 +1,19 @@
 """Sparse LU factorisations."""
 
-from typing import Any, Protocol
+from typing import Any
 
 from mpi4py import MPI
 
 import numpy as np
 from petsc4py import PETSc
-from scipy.sparse import csr_array
+from scipy.sparse import csc_array, csr_array
 from scipy.sparse.linalg import splu
 
 
-class Factor(Protocol):
-    """Solves with a matrix ("N") or with its conjugate transpose ("H")."""
-
-    def solve(self, rhs: np.ndarray, trans: str = "N") -> np.ndarray: ...
-
-
-def factorise(matrix: Any) -> Factor:
+def sparse_lu(matrix: csc_array, ordering: str = "NATURAL") -> Any:
     """The LU of a matrix whose Hermitian part is positive definite, so that it needs no pivots."""
-    return splu(
-        matrix.tocsc(),
-        permc_spec="MMD_AT_PLUS_A",
-        diag_pivot_thresh=0,
-        options={"SymmetricMode": True},
-    )
+    options = {"SymmetricMode": True, "Equil": False}
+    return splu(matrix, ordering, diag_pivot_thresh=0, relax=4, panel_size=4, options=options)
 
 
 class SharedFactor:
@@ -44,7 +34,8 @@ class SharedFactor:
         self._lu.setUp()
 
     def solve(self, rhs: np.ndarray, trans: str = "N") -> np.ndarray:
+        """Like SuperLU's, for one column."""
         x, b = self._matrix.createVecs()
-        b.array[:] = rhs[self._rows]
+        b.array[:] = rhs[self._rows, 0]
         (self._lu.apply if trans == "N" else self._lu.applyTranspose)(b, x)
-        return np.concatenate(self._comm.allgather(x.array.copy()))
+        return np.concatenate(self._comm.allgather(x.array.copy()))[:, None]

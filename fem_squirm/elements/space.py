@@ -15,6 +15,7 @@ from scipy.sparse import csr_array
 from fem_squirm.case import Term
 from fem_squirm.elements.chart import FACET_TAGS
 from fem_squirm.elements.compiler import Kernel, build_kernel, cached_kernel
+from fem_squirm.elements.condensation import Condensation, Factor
 from fem_squirm.geometry.gmsh_model import MeshArrays
 
 
@@ -39,6 +40,12 @@ class Space:
         self.functions = fem.functionspace(self.mesh, ("Lagrange", degree))
         self.nodes = self.functions.tabulate_dof_coordinates()[:, :2] @ np.array([1, 1j])
         self._matrices: dict[tuple[Any, ...], csr_array] = {}
+        self._condensations: dict[bool, Condensation] = {}
+
+    @cached_property
+    def on_body(self) -> np.ndarray:
+        """1 at the nodes of the body, and 0 at the others."""
+        return np.isin(np.arange(self.size), self.body) * 1.0
 
     @property
     def size(self) -> int:
@@ -60,10 +67,18 @@ class Space:
         """The unknowns on the axis."""
         return fem.locate_dofs_topological(self.functions, 1, self._facets["axis"])
 
-    @cached_property
-    def off_body(self) -> np.ndarray:
-        """All the other unknowns than `body`."""
-        return np.setdiff1d(np.arange(self.size), self.body)
+    def condensation(self, body_fixed: bool = True) -> Condensation:
+        """How to eliminate the unknowns, with the values on the body prescribed or not."""
+        if body_fixed not in self._condensations:
+            inside = self.functions.dofmap.dof_layout.entity_dofs(2, 0)
+            fixed = self.body if body_fixed else self.body[:0]
+            self._condensations[body_fixed] = Condensation(self.functions.dofmap.list, inside, fixed)
+        return self._condensations[body_fixed]
+
+    def factorise(self, matrix: csr_array) -> Factor:
+        """The inverse of a matrix, for solutions that are zero on the body."""
+        split = self.condensation()
+        return Factor(split, split.entries(matrix))
 
     def function(self, values: np.ndarray, name: str = "f") -> fem.Function:
         """The `Function` with these values at the nodes."""

@@ -19,7 +19,6 @@ from scipy.sparse import csr_array
 
 from fem_squirm.elements import forms
 from fem_squirm.elements.capacitance import capacitance
-from fem_squirm.elements.factor import factorise
 from fem_squirm.elements.structured import GridSpace
 from fem_squirm.fields import Grid, GridField
 from fem_squirm.fields.grid import lagrange_basis
@@ -42,8 +41,8 @@ class Stokes:
         laplace = space.matrix(forms.diffusion, 2) + 3 * space.matrix(forms.far_mass, 2, -1)
         # The second term is ∫ w² over the fluid beyond the far boundary.
         self._mass = space.matrix(forms.mass, 2) + space.matrix(forms.far_mass, 2, 1)
-        self._coupling = laplace[space.off_body][:, self._body]
-        self._factor = factorise(laplace[space.off_body][:, space.off_body])
+        self._coupling = laplace[:, self._body]
+        self._factor = space.factorise(laplace)
 
         unit = np.eye(len(self._body))
         blocks = np.split(unit, range(_COLUMNS, len(unit), _COLUMNS), axis=1)
@@ -84,17 +83,15 @@ class Stokes:
 
     def _harmonic(self, on_body: np.ndarray) -> np.ndarray:
         """The solutions of Δw = 0 with these columns as their values on the body."""
-        values = np.empty((self.space.size, on_body.shape[1]))
+        values = -self._factor.solve(self._coupling @ on_body)
         values[self._body] = on_body
-        values[self.space.off_body] = -self._factor.solve(self._coupling @ on_body)
         return values
 
     def _response(self, on_body: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """F with ΔF = w and F = 0 on the body, and the load of the slip that it has there."""
         source = self._mass @ self._harmonic(on_body)
-        values = np.zeros_like(source)
-        values[self.space.off_body] = inner = -self._factor.solve(source[self.space.off_body])
-        return values, source[self._body] + self._coupling.T @ inner
+        values = -self._factor.solve(source)
+        return values, source[self._body] + self._coupling.T @ values
 
 
 def _quadrature(edges: np.ndarray, degree: int, waves: int) -> tuple[np.ndarray, np.ndarray]:

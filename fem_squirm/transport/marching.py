@@ -12,7 +12,7 @@ import numpy as np
 from fem_squirm import fourier
 from fem_squirm.case import Case
 from fem_squirm.elements import forms
-from fem_squirm.elements.factor import Factor, factorise
+from fem_squirm.elements.condensation import Factor
 from fem_squirm.result import Result
 from fem_squirm.transport.adaptive import shortfall
 from fem_squirm.transport.discrete import Discrete, signal_gap
@@ -51,9 +51,7 @@ class Stepper:
             order = len(self._history)
             factor, load, body_row = self._stage(step, order)
             past = rate * (problem.mass @ (_BDF[order][1:] @ np.array(self._history)))
-            c = prescribed.copy()
-            c[problem.free] = factor.solve(load - past[problem.free])
-            self.states[step] = c
+            self.states[step] = c = prescribed + factor.solve(load - past)
             uptake[step] = (body_row @ c + past[problem.space.body].sum()) / self._unit
             self._history = [c, *self._history[:2]]
         self.uptake.append(uptake)
@@ -74,8 +72,8 @@ class Stepper:
             prescribed, load = problem.forcing()
             matrix = problem.steady + problem.epsilon * unsteady
             self._stages[key] = (
-                factorise(problem.on_free(matrix + problem.absorption)),
-                load - problem.epsilon * (unsteady @ prescribed)[problem.free],
+                Factor(problem.split, problem.split.entries(matrix + problem.absorption)),
+                load - problem.epsilon * (unsteady @ prescribed),
                 matrix[problem.space.body].sum(axis=0),
             )
         return self._stages[key]

@@ -10,6 +10,7 @@ from scipy.sparse import csr_array
 
 from fem_squirm.elements import forms
 from fem_squirm.elements.capacitance import still_fluid
+from fem_squirm.elements.condensation import Condensation
 from fem_squirm.elements.space import Space
 
 
@@ -68,24 +69,14 @@ class Transport:
             return csr_array(self.steady.shape)
         return self.damkohler * self.space.matrix(forms.body_mass, 0)
 
-    @cached_property
-    def free(self) -> np.ndarray:
-        """The nodes at which c is unknown."""
-        return self.space.off_body if self.damkohler is None else np.arange(self.space.size)
-
-    @cached_property
-    def free_mass(self) -> csr_array:
-        """`mass` on the unknown nodes."""
-        return self.on_free(self.mass)
-
-    def on_free(self, matrix: csr_array) -> csr_array:
-        """The rows and columns of the unknown nodes."""
-        return matrix[self.free][:, self.free]
+    @property
+    def split(self) -> Condensation:
+        """The nodes at which c is unknown: all, or on a perfect absorber those off the body."""
+        return self.space.condensation(body_fixed=self.damkohler is None)
 
     def forcing(self, adjoint: bool = False) -> tuple[np.ndarray, np.ndarray]:
-        """c as far as the body prescribes it, and the load that this puts on the unknown nodes."""
-        ones = np.zeros(self.space.size)
-        ones[self.space.body] = 1
+        """c as far as the body prescribes it, and the load that this puts on the other nodes."""
+        ones = self.space.on_body
         if self.damkohler is not None:
             return np.zeros_like(ones), self.absorption @ ones
-        return ones, -((self.steady.T if adjoint else self.steady) @ ones)[self.free]
+        return ones, -((self.steady.T if adjoint else self.steady) @ ones)

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 from mpi4py import MPI
 
 import numpy as np
 
 from fem_squirm import fourier
-from fem_squirm.elements.factor import Factor, SharedFactor, factorise
+from fem_squirm.elements.condensation import Factor
 from fem_squirm.transport.advection import Advection
 from fem_squirm.transport.krylov import gmres
 from fem_squirm.transport.operator import Transport
@@ -44,7 +45,10 @@ class PeriodicSolver:
 
     def __init__(self, transport: Transport, comm: MPI.Comm) -> None:
         self.transport, self.comm = transport, comm
-        self._steady = transport.on_free(transport.steady + transport.absorption)
+        self._steady = transport.steady
+        if transport.damkohler is not None:
+            self._steady = self._steady + transport.absorption
+        self._entries = transport.split.entries(self._steady)
         self._factors: dict[int, Factor] = {}
         self._advection: tuple[int, Advection] | None = None
 
@@ -52,49 +56,46 @@ class PeriodicSolver:
         self, harmonics: int, rtol: float, guess: np.ndarray | None = None, adjoint: bool = False
     ) -> State:
         """c, or the adjoint g: c = 1 and g = 1 on a perfect absorber."""
-        problem, free = self.transport, self.transport.free
+        problem = self.transport
         prescribed, load = problem.forcing(adjoint)
-        values = fourier.resize(prescribed[:, None], harmonics)
         if harmonics == 0:
-            return self._solve_steady(values, load, adjoint)
-        own = range(self.comm.rank, harmonics + 1, self.comm.size)
+            return self._solve_steady(prescribed, load, adjoint)
+        values, forcing = (fourier.resize(f[:, None], harmonics) for f in (prescribed, load))
+        own = slice(self.comm.rank, None, self.comm.size)
         advection = self.advection(harmonics)
         advect = advection.apply_transpose if adjoint else advection.apply
 
         def invert(rhs: np.ndarray) -> np.ndarray:
             """D⁻¹ on this rank's harmonics, as one real vector."""
-            rows = np.empty((len(own), len(free)), dtype=complex)
-            for row, k in zip(rows, own, strict=True):
-                column = rhs[:, k] if k else rhs[:, 0].real
-                row[:] = self._factor(k).solve(column, "H" if adjoint else "N")
+            rows = np.array(rhs[:, own].T, order="C")
+            for row, k in zip(rows, range(harmonics + 1)[own], strict=True):
+                row[:] = self._factor(k).solve(row if k else row.real, adjoint)
             return rows.view(float).ravel()
 
         def spread(vector: np.ndarray) -> np.ndarray:
-            """The signal on all nodes, from every rank's vector."""
+            """The whole signal, from every rank's vector."""
             signal = np.zeros_like(values)
-            signal[free, own.start :: own.step] = vector.view(complex).reshape(-1, len(free)).T
+            signal[:, own] = vector.view(complex).reshape(-1, len(values)).T
             return self._summed(signal)
 
         def apply(vector: np.ndarray) -> np.ndarray:
-            return vector + problem.epsilon * invert(advect(spread(vector), harmonics)[free])
+            return vector + problem.epsilon * invert(advect(spread(vector), harmonics))
 
         def sweep(signal: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
             """D⁻¹(f − N c), and N c."""
-            carried = problem.epsilon * advect(signal, harmonics)
-            return invert(forcing - carried[free]), carried
+            carried = problem.epsilon * advect(values + signal, harmonics)
+            return invert(forcing - carried), carried
 
-        forcing = fourier.resize(load[:, None], harmonics)
         if guess is None:
             start = spread(invert(forcing))
         else:
-            start = np.zeros_like(values)
-            start[free] = fourier.resize(guess[free], harmonics)
-        first = np.ascontiguousarray(start[free, own.start :: own.step].T).view(float).ravel()
+            start = fourier.resize(guess, harmonics) * (1 - prescribed[:, None])
+        first = np.ascontiguousarray(start[:, own].T).view(float).ravel()
         size = np.linalg.norm(start[:, 0])
-        step, iterations = gmres(apply, sweep(values + start)[0] - first, rtol * size, self.comm)
+        step, iterations = gmres(apply, sweep(start)[0] - first, rtol * size, self.comm)
         # One more sweep gives the true residual, and a flux that is consistent with the last D⁻¹.
         solution = spread(first + step)
-        last, carried = sweep(values + solution)
+        last, carried = sweep(solution)
         swept = spread(last)
         values += swept
         residual = float(np.linalg.norm(swept - solution) / size)
@@ -124,29 +125,33 @@ class PeriodicSolver:
         carried = problem.epsilon * advection.apply(state.values, top)[:, harmonics + 1 :]
         response = np.zeros_like(carried)
         if harmonics % self.comm.size == self.comm.rank:
-            response[problem.free] = -self._factor(harmonics).solve(carried[problem.free])
+            response -= self._factor(harmonics).solve(carried)
         response = self._summed(response)
         flux = self._flux(response, carried, np.full(reach, harmonics)).sum(axis=0)
         return np.abs(flux), 2 * float(np.abs(np.vecdot(response, carried, axis=0)).sum())
 
-    def _solve_steady(self, values: np.ndarray, load: np.ndarray, adjoint: bool) -> State:
-        if -1 not in self._factors:
-            shared = self.comm.size > 1
-            self._factors[-1] = SharedFactor(self._steady, self.comm) if shared else self._factor(0)
-        factor, trans = self._factors[-1], "H" if adjoint else "N"
-        solution = factor.solve(load, trans)
+    def _solve_steady(self, prescribed: np.ndarray, load: np.ndarray, adjoint: bool) -> State:
+        factor = self._shared if self.comm.size > 1 else self._factor(0)
+        solution = factor.solve(load, adjoint)
         # One step of iterative refinement, since the factors are made without pivoting.
-        step = factor.solve(load - (self._steady.T if adjoint else self._steady) @ solution, trans)
-        values[self.transport.free, 0] = solution + step
+        matrix = self._steady.T if adjoint else self._steady
+        step = factor.solve(load - matrix @ solution, adjoint)
+        values = fourier.resize((prescribed + solution + step)[:, None], 0)
         residual = float(np.linalg.norm(step) / np.linalg.norm(solution))
         return State(values, self._flux(values, np.zeros_like(values)), residual, 0)
 
+    @cached_property
+    def _shared(self) -> Factor:
+        return Factor(self.transport.split, self._entries, self.comm)
+
+    @cached_property
+    def _storage(self) -> np.ndarray:
+        return self.transport.epsilon * self.transport.split.entries(self.transport.mass)
+
     def _factor(self, k: int) -> Factor:
         if k not in self._factors:
-            problem, matrix = self.transport, self._steady
-            if k:
-                matrix = matrix + 1j * k * problem.epsilon * problem.free_mass
-            self._factors[k] = factorise(matrix)
+            entries = self._entries + 1j * k * self._storage if k else self._entries
+            self._factors[k] = Factor(self.transport.split, entries)
         return self._factors[k]
 
     def _flux(self, c: np.ndarray, carried: np.ndarray, k: np.ndarray | None = None) -> np.ndarray:

@@ -1,0 +1,111 @@
+"""Direct solves by static condensation: dense inverses inside the cells, sparse LU between them.
+
+At high degree most unknowns lie inside one cell. Eliminating them for all cells at once runs at
+the speed of BLAS, and leaves the sparse solver a quarter of the entries.
+"""
+
+from __future__ import annotations
+
+from mpi4py import MPI
+
+import numpy as np
+from scipy.sparse import csc_array, csr_array
+
+from fem_squirm.elements.factor import SharedFactor, sparse_lu
+
+
+class Condensation:
+    """The split of the nodes into those inside cells, the skeleton, and those that are fixed.
+
+    Args:
+        cells: A row of nodes for each cell.
+        inside: Which columns of `cells` belong to no other cell.
+        fixed: Nodes at which the solution is zero.
+    """
+
+    def __init__(self, cells: np.ndarray, inside: list[int], fixed: np.ndarray) -> None:
+        self.inner, self.rim = cells[:, inside], np.delete(cells, inside, axis=1)
+        self.skeleton = np.setdiff1d(self.rim, fixed)
+        self._number()
+        # SuperLU's own ordering, found once for all the matrices that have this pattern
+        order = sparse_lu(self.on_skeleton(self._diagonal + 0.0), "MMD_AT_PLUS_A").perm_c
+        self.skeleton = self.skeleton[np.argsort(order)]
+        self._number()
+        own, n = self._slots.ravel(), len(self.skeleton)
+        self.gather = csr_array((np.ones(len(own)), (own, np.arange(len(own)))), (n + 1, len(own)))
+        self.gather = self.gather[:n]
+
+    def entries(self, matrix: csr_array) -> np.ndarray:
+        """The matrix as the vector that `Factor` takes. Such vectors add and scale as it does."""
+        inner, rim = self.inner, self.rim
+        blocks = [np.broadcast_arrays(i[:, :, None], j[:, None]) for i, j in self._pairs(inner, rim)]
+        blocks.append((self.skeleton[self._rows], self.skeleton[self._columns]))
+        rows, columns = (np.concatenate([b[axis].ravel() for b in blocks]) for axis in (0, 1))
+        return matrix[rows, columns]
+
+    def blocks(self, entries: np.ndarray) -> list[np.ndarray]:
+        """The inner–inner, inner–rim and rim–inner blocks of each cell; the skeleton's entries."""
+        shapes = [(*i.shape, j.shape[1]) for i, j in self._pairs(self.inner, self.rim)]
+        *parts, rest = np.split(entries, np.cumsum([np.prod(shape) for shape in shapes]))
+        return [*map(np.reshape, parts, shapes), rest]
+
+    def on_skeleton(self, values: np.ndarray, less: np.ndarray | None = None) -> csc_array:
+        """The skeleton's matrix from its entries, `less` a rim–rim block for each cell."""
+        if less is not None:
+            values = values - self._assembly @ less.ravel()
+        return csc_array((values, self._rows, self._starts), (len(self.skeleton),) * 2)
+
+    @staticmethod
+    def _pairs(inner: np.ndarray, rim: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
+        return [(inner, inner), (inner, rim), (rim, inner)]
+
+    def _number(self) -> None:
+        """The skeleton's sparsity pattern by columns, and where the cells' entries go in it."""
+        n = len(self.skeleton)
+        place = np.full(self.rim.max() + 1, n)
+        place[self.skeleton] = np.arange(n)
+        self._slots = slots = place[self.rim]
+        used = np.flatnonzero((slots[:, :, None] < n) & (slots[:, None] < n))
+        codes = (slots[:, :, None] + n * slots[:, None]).ravel()[used]
+        order = np.argsort(codes)
+        codes = codes[order]
+        first = np.flatnonzero(np.diff(codes, prepend=-1))
+        shape = len(first), slots.size * slots.shape[1]
+        self._assembly = csr_array((np.ones(len(used)), used[order], np.r_[first, len(used)]), shape)
+        self._columns, self._rows = (x.astype(np.intc) for x in np.divmod(codes[first], n))
+        self._starts = np.searchsorted(self._columns, np.arange(n + 1)).astype(np.intc)
+        self._diagonal = self._rows == self._columns
+
+
+class Factor:
+    """The inverse of a matrix whose Hermitian part is positive definite, on the free nodes.
+
+    Given `comm`, its ranks share the sparse factorisation. The matrix must then be real.
+    """
+
+    def __init__(
+        self, split: Condensation, entries: np.ndarray, comm: MPI.Comm | None = None
+    ) -> None:
+        self._split = split
+        inner, outward, inward, skeleton = split.blocks(entries)
+        self._inverse = np.linalg.inv(inner)
+        self._right, self._left = self._inverse @ outward, inward @ self._inverse
+        schur = split.on_skeleton(skeleton, inward @ self._right)
+        shared = comm is not None and comm.size > 1
+        self._lu = SharedFactor(schur.tocsr(), comm) if shared else sparse_lu(schur)
+
+    def solve(self, rhs: np.ndarray, adjoint: bool = False) -> np.ndarray:
+        """The solution at all nodes, for one or more columns, or that of the conjugate transpose.
+
+        At the fixed nodes `rhs` is ignored, and the solution is zero.
+        """
+        split, inverse, left, right = self._split, self._inverse, self._left, self._right
+        if adjoint:
+            rhs, inverse, left, right = rhs.conj(), inverse.mT, right.mT, left.mT
+        columns = rhs.reshape(len(rhs), -1)
+        inner = columns.take(split.inner, axis=0)
+        moved = split.gather @ (left @ inner).reshape(-1, columns.shape[1])
+        x = np.zeros(columns.shape, moved.dtype)
+        x[split.skeleton] = self._lu.solve(columns[split.skeleton] - moved, "T" if adjoint else "N")
+        x[split.inner] = inverse @ inner - right @ x.take(split.rim, axis=0)
+        return (x.conj() if adjoint else x).reshape(rhs.shape)
