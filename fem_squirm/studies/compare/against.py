@@ -1,0 +1,77 @@
+"""A user's own results, row by row against ours."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fem_squirm.case import Case
+from fem_squirm.errors import InputError
+from fem_squirm.strokes.sampling import PERIOD
+from fem_squirm.studies.compare import mixups, user_table
+from fem_squirm.studies.compare.prediction import Predictor
+from fem_squirm.studies.compare.table_check import TableCheck
+from fem_squirm.studies.compare.user_table import UserTable
+
+_FEW_DIGITS = 0.02  # a rounding above this share of the value makes a weak check
+
+
+def check_table(
+    case: Case, has_peclet: bool, path: Path, method: str, accuracy: float, comm: Any
+) -> TableCheck:
+    """Each gap may be the rounding of the user's value, plus their `accuracy`, plus our error."""
+    table = user_table.read(path, has_peclet, steady=not case.stroke.harmonics)
+    if table.quantity == "c" and method == "asymptotic":
+        raise InputError("the asymptotic method has no field to check a table of c against")
+    predict = Predictor(method, comm)
+    ours = predict(case, table)
+    inside = np.isfinite(ours.values)
+    if not inside.any():
+        raise InputError(
+            f"{path}: none of the points is in the fluid. "
+            "r is the distance from the centre, in radii of the sphere of equal volume"
+        )
+    unit = mixups.units(table, ours.values)
+    gaps = np.abs(table.values - ours.values) / unit
+    allowed = (table.rounding + ours.error) / unit + accuracy
+    notes = _remarks(table, has_peclet, unit)
+    # Coordinates count as exact for as long as that is enough, which keeps the check sharp.
+    if np.any(gaps > allowed) and not np.any(gaps > allowed + ours.play / unit):
+        rounded = " and ".join(name for name, play in table.play.items() if play.any())
+        notes.append(f"The rows agree only with an allowance for the rounding of {rounded}.")
+    if np.any(gaps > allowed):
+        allowed = allowed + ours.play / unit
+    if not inside.all():
+        notes.append(
+            f"{np.count_nonzero(~inside):,} of the {len(inside):,} points are inside the body or "
+            "beyond the domain, and were not checked."
+        )
+    differ = np.any(gaps > allowed)
+    return TableCheck(
+        case=case,
+        file=path,
+        method=method,
+        table=table.rows(inside),
+        ours=ours.values[inside],
+        gaps=gaps[inside],
+        allowed=allowed[inside],
+        results=ours.results,
+        mixups=mixups.explain(case, table, predict, accuracy, gaps) if differ else (),
+        notes=(*case.stroke.notes, *notes),
+    )
+
+
+def _remarks(table: UserTable, has_peclet: bool, unit: np.ndarray) -> list[str]:
+    notes = []
+    if table.peclet_key and has_peclet:
+        notes.append(f"Each row was solved at its own {table.peclet_key}, not at the case's.")
+    if table.quantity == "uptake":
+        t = np.unique(table.points["t"])
+        if len(t) > 3 and not 0.99 * PERIOD - np.diff(t).max() <= np.ptp(t) <= 1.01 * PERIOD:
+            notes.append(
+                f"The times run from {t[0]:g} to {t[-1]:g}, which is not one period of 2π. "
+                "They were taken as they stand, in the periodic state."
+            )
+    if weak := np.count_nonzero(table.rounding > _FEW_DIGITS * unit):
+        notes.append(f"{weak:,} of the values have so few digits that their check is weak.")
+    return notes

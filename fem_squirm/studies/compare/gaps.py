@@ -1,0 +1,95 @@
+"""The gaps between two results, and how large their error estimates allow them to be."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from fem_squirm import fourier
+from fem_squirm.result import Result
+
+_SHELLS = 1 + np.geomspace(0.002, 1, 20)  # copies of the outline, from the wall to twice its size
+_POINTS_ON_A_SHELL = 49
+
+
+@dataclass(frozen=True)
+class Gap:
+    """A difference between two results, and the most that their errors could make it."""
+
+    size: float
+    allowed: float
+
+    @property
+    def agree(self) -> bool | None:
+        """None if one of the two has no estimate."""
+        return bool(self.size <= self.allowed) if math.isfinite(self.allowed) else None
+
+
+@dataclass(frozen=True)
+class Pair:
+    """Two methods.
+
+    Attributes:
+        mean_uptake: The gap in ⟨J⟩, relative to it.
+        uptake: The largest gap in J(t), relative to ⟨J⟩.
+        field: The root-mean-square gap in c near the body, over a period, if both have a field.
+    """
+
+    first: str
+    second: str
+    mean_uptake: Gap
+    uptake: Gap
+    field: Gap | None
+
+    @staticmethod
+    def of(first: Result, second: Result) -> "Pair":
+        both = (first, second)
+        unit = min(abs(each.mean_uptake) for each in both)
+        harmonics = max(len(each.uptake_harmonics) for each in both) - 1
+        one, other = (fourier.resize(each.uptake_harmonics, harmonics) for each in both)
+        largest = np.abs(fourier.synthesise(one - other, 16 * harmonics + 1)).max()
+        return Pair(
+            first.method,
+            second.method,
+            Gap(
+                abs(first.mean_uptake - second.mean_uptake) / unit,
+                sum(each.error_estimate * abs(each.mean_uptake) for each in both) / unit,
+            ),
+            Gap(
+                float(largest) / unit,
+                sum(_signal_error(each) * abs(each.mean_uptake) for each in both) / unit,
+            ),
+            _field_gap(first, second),
+        )
+
+    @property
+    def gaps(self) -> dict[str, Gap]:
+        """By the name of what they are in."""
+        gaps = {"<J>": self.mean_uptake, "J(t)": self.uptake, "c": self.field}
+        return {name: gap for name, gap in gaps.items() if gap is not None}
+
+    @property
+    def agree(self) -> bool | None:
+        """False if any gap is too large; else None if any cannot be judged."""
+        verdicts = {gap.agree for gap in self.gaps.values()}
+        return False if False in verdicts else None if None in verdicts else True
+
+
+def _signal_error(result: Result) -> float:
+    return max(result.uptake_error, result.error_estimate)
+
+
+def _field_gap(first: Result, second: Result) -> Gap | None:
+    """No method estimates the error of its field. That of the uptake is quadratic in it, so the
+    square root of the uptake's estimate serves: loose, but enough to expose a wrong field that
+    has the right uptake, such as a mirrored one.
+    """
+    if not all("concentration" in each.fields for each in (first, second)):
+        return None
+    fields = [each.fields["concentration"] for each in (first, second)]
+    z, rho = np.multiply.outer(fields[0].outline(_POINTS_ON_A_SHELL).T, _SHELLS)
+    signals = [field.at(z, rho) for field in fields]
+    harmonics = max(signal.shape[-1] for signal in signals) - 1
+    gap = np.subtract(*(fourier.resize(signal, harmonics) for signal in signals))
+    size = math.sqrt(np.nanmean(fourier.mean_product(gap, gap)))
+    return Gap(size, sum(math.sqrt(_signal_error(each)) for each in (first, second)))

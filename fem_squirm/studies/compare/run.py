@@ -1,0 +1,68 @@
+"""The one call for both kinds of comparison."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from fem_squirm import api
+from fem_squirm.case import Body, Case, Resolution, Term
+from fem_squirm.errors import InputError, choice, number
+from fem_squirm.strokes import Stroke
+from fem_squirm.studies.compare.against import check_table
+from fem_squirm.studies.compare.methods import compare_methods
+from fem_squirm.studies.compare.outcome import Outcome
+
+
+def compare(
+    problem: Case | Stroke | str,
+    *,
+    methods: Sequence[str] | None = None,
+    against: str | Path | None = None,
+    accuracy: float | None = None,
+    pe: float | None = None,
+    epsilon: float | None = None,
+    pe_swim: float | None = None,
+    tol: float | None = None,
+    body: Body | None = None,
+    resolution: Resolution | None = None,
+    terms: Sequence[Term] | None = None,
+    comm: Any = None,
+) -> Outcome:
+    """Whether `methods` agree within their own error estimates. By default, all that apply run.
+
+    With `against`, whether a table of one's own agrees with one method, by default "fem". The table
+    has `pe, mean_uptake`, or `t, uptake`, or `r, mu, t, c`; the first kind needs no Péclet number
+    from the case. `accuracy` is that of the table's values, where it is worse than their digits.
+    The other keywords are `solve`'s.
+    """
+    scale = {"pe": pe, "epsilon": epsilon, "pe_swim": pe_swim}
+    has_peclet = isinstance(problem, Case) or any(value is not None for value in scale.values())
+    if against is not None and not has_peclet:
+        scale["pe"] = 0
+    case = api.as_case(problem, **scale, tol=tol, body=body, resolution=resolution, terms=terms)
+    return compare_case(case, has_peclet, methods, against, accuracy, comm)
+
+
+def compare_case(
+    case: Case,
+    has_peclet: bool,
+    methods: Sequence[str] | None,
+    against: str | Path | None,
+    accuracy: float | None,
+    comm: Any = None,
+) -> Outcome:
+    """`compare`, for a case whose Péclet number may be only a stand-in."""
+    if methods is not None:
+        names = [methods] if isinstance(methods, str) else methods
+        methods = list(dict.fromkeys(choice("method", name, api.METHODS) for name in names))
+    if against is None:
+        if accuracy is not None:
+            raise InputError("`accuracy` is that of your own table, so it needs `against`")
+        if methods is not None and len(methods) < 2:
+            raise InputError("a comparison needs two methods or more, or a table to check against")
+        return compare_methods(api.as_case(case), methods, comm)
+    if methods is not None and len(methods) != 1:
+        raise InputError("a table is checked against one method: name just one")
+    accuracy = number("accuracy", 0 if accuracy is None else accuracy, 0, 0.5)
+    method = methods[0] if methods else "fem"
+    return check_table(api.as_case(case), has_peclet, Path(against), method, accuracy, comm)

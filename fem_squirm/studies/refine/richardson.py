@@ -1,0 +1,111 @@
+"""The limit of a sequence of values, and how far the sequence can be trusted to show it.
+
+If the error falls by a constant ratio q from level to level, so do the changes d between levels,
+and the limit is f + d q/(1 − q), with the last value f and change d. For a power of the cell size
+this is Richardson's extrapolation, and for geometric convergence it is Aitken's. Roache's
+grid-convergence index (GCI) is a safety factor times |d/f| q/(1 − q).
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+_SAFETY, _CAUTION = 1.25, 3.0  # Roache's factors, with and without a confirmed order
+_SAME_ORDER = 0.1
+
+STATEMENTS = {
+    "asymptotic": "The levels are in the asymptotic range: the error falls at a steady rate.",
+    "unconfirmed": "The levels are not known to be in the asymptotic range: "
+    "it takes another level to confirm the rate.",
+    "accelerating": "The levels are not in an asymptotic range of constant rate: "
+    "the error falls ever faster.",
+    "irregular": "The levels are not in the asymptotic range: the rate changes from level to "
+    "level. Take the extrapolated value as a guide, and add levels.",
+    "oscillating": "The levels are not in the asymptotic range: the values oscillate. "
+    "The finest stands in for the extrapolated value.",
+    "diverging": "The levels are not in the asymptotic range: the changes between them do not "
+    "shrink, so nothing can be extrapolated. Add levels, or start finer.",
+    "round-off": "The levels have reached round-off: the last change is noise, and the finest "
+    "value stands in for the extrapolated one.",
+    "complete": "The finest level keeps every mode of the flow, so it is the limit itself.",
+    "misleading": "The levels are not in the asymptotic range: they seem to settle, but away from "
+    "the automatic solve. The index covers that gap. Add levels, or start finer.",
+}
+
+
+@dataclass(frozen=True)
+class Limit:
+    """What a sequence of levels says of its limit.
+
+    Attributes:
+        status: A key of `STATEMENTS`.
+        value: The limit, if the levels approach one.
+        gci: A bound on the relative error of the finest level.
+        orders: At each level, the slope of log error against log setting, from it and the two
+            levels before. None where a change is round-off.
+    """
+
+    status: str
+    value: float | None
+    gci: float | None
+    orders: tuple[float | None, ...]
+
+    @property
+    def order(self) -> float | None:
+        """The order at the finest level that has one."""
+        return next((order for order in reversed(self.orders) if order is not None), None)
+
+
+def extrapolate(
+    settings: Sequence[float], values: Sequence[float], noise: float, formal: float | None = None
+) -> Limit:
+    """The limit of three or more values, at settings that grow by equal factors or equal steps.
+
+    Relative changes up to `noise` are round-off. `formal` is the order that theory expects.
+    """
+    finest = values[-1]
+    changes = np.diff(values) / abs(finest)
+    clear = np.abs(changes) > noise
+    ratios = changes[1:] / np.where(clear[:-1] & clear[1:], changes[:-1], np.nan)
+    growth = np.divide(settings[2:], settings[1:-1])
+    slopes = -np.log(np.abs(ratios)) / np.log(growth)
+    orders = (None, None, *(None if np.isnan(slope) else float(slope) for slope in slopes))
+    last, ratio = float(abs(changes[-1])), float(ratios[-1])
+    if not clear[-1]:
+        return Limit("round-off", finest, _CAUTION * noise, orders)
+    if not abs(ratio) < 1:
+        return Limit("diverging", None, None, orders)
+
+    expected = None if formal is None else float(growth[-1] ** -formal)
+    before = float(ratios[-2]) if len(ratios) > 1 else None
+    status = _status(ratio, before, expected)
+    # A rate that beats theory, or the levels before, may be luck: the index takes the slowest.
+    slowest = max(abs(q) for q in (ratio, before, expected) if q is not None and abs(q) < 1)
+    if status == "asymptotic":
+        gci = _SAFETY * last * slowest / (1 - slowest)
+    else:
+        # The last change may itself be small by luck, so the one before it counts as well.
+        change = max(last, slowest * float(abs(changes[-2])))
+        gci = _CAUTION * change * max(1, slowest / (1 - slowest))
+    rest = (finest - values[-2]) * ratio / (1 - ratio) if ratio > 0 else 0
+    return Limit(status, finest + rest, max(gci, noise), orders)
+
+
+def _status(ratio: float, before: float | None, expected: float | None) -> str:
+    """By the last ratio of changes, the one before it, and the one of theory."""
+
+    def same_order(other: float | None) -> bool:
+        return other is not None and abs(np.log(ratio) / np.log(other) - 1) <= _SAME_ORDER
+
+    if ratio < 0:
+        return "oscillating"
+    if before is not None and not 0 < before < 1:
+        return "irregular"
+    if same_order(before) or same_order(expected):
+        return "asymptotic"
+    if expected is not None:
+        return "irregular"
+    if before is None:
+        return "unconfirmed"
+    return "accelerating" if ratio < before else "irregular"

@@ -1,0 +1,123 @@
+"""Solving the levels of a study."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, replace
+from typing import Any
+
+from fem_squirm import api, parallel
+from fem_squirm.case import Body, Case, Resolution, Term
+from fem_squirm.errors import InputError
+from fem_squirm.result import Result
+from fem_squirm.strokes import Stroke
+from fem_squirm.studies.refine import ladder
+from fem_squirm.studies.refine.richardson import Limit, extrapolate
+from fem_squirm.studies.refine.study import Level, Refinement
+
+_TIGHT = 1e-10  # a `tol` at which `solve_fixed` iterates to round-off
+_ROUND_OFF, _ITERATION = 2e-12, 1e-9
+
+
+def refine(
+    problem: Case | Stroke | str,
+    *,
+    vary: str | None = None,
+    levels: int = 4,
+    pe: float | None = None,
+    epsilon: float | None = None,
+    pe_swim: float | None = None,
+    tol: float | None = None,
+    body: Body | None = None,
+    resolution: Resolution | None = None,
+    terms: Sequence[Term] | None = None,
+    comm: Any = None,
+) -> Refinement:
+    """⟨J⟩ at several levels of one setting, with the observed order and the extrapolated value.
+
+    `vary` is "mesh", "degree", "domain", "harmonics" or "modes". The default is "mesh", or "degree"
+    on a mesh of one's own. `resolution` gives the first level of that setting, and holds others.
+    What it leaves open is as in the automatic solve to `tol`. The other keywords are `solve`'s.
+    """
+    scale = {"pe": pe, "epsilon": epsilon, "pe_swim": pe_swim}
+    case = api.as_case(problem, **scale, tol=tol, body=body, resolution=resolution, terms=terms)
+    if vary is None:
+        vary = "mesh" if case.body.file is None else "degree"
+    ladder.check(case, vary, levels)
+
+    from fem_squirm.transport.solve import solve_fixed
+
+    automatic = api.solve(case.replace(resolution=Resolution()), comm=comm)
+    with parallel.single_threaded():
+        plan = ladder.ladder(case, automatic, vary, levels)
+    _require_affordable(plan.resolutions[-1], automatic)
+    # Off the sphere `tol` also sets the flow, which must stay that of the automatic solve.
+    sphere = case.body.shape == "sphere"
+    tight = case.replace(tol=min(case.tol, _TIGHT)) if sphere else case
+    results = [_bare(solve_fixed(tight, each, automatic, comm)) for each in plan.resolutions]
+
+    values = [result.mean_uptake for result in results]
+    iterated = not sphere and plan.resolutions[-1].harmonics
+    noise = _ITERATION if iterated else _ROUND_OFF
+    limit = extrapolate(plan.settings, values, noise, plan.formal_order)
+    notes = list(automatic.notes)
+    if plan.complete:
+        limit = replace(limit, status="complete", value=values[-1], gci=0.0)
+    if len(results) < levels:
+        notes.append(f"The flow has modes for only {len(results)} levels.")
+    limit, remarks = _checked(limit, values[-1], automatic, _held_by_hand(case, vary))
+    return Refinement(
+        case=case,
+        vary=vary,
+        levels=tuple(
+            Level.of(*each, limit.value or values[-1])
+            for each in zip(results, plan.settings, limit.orders, strict=True)
+        ),
+        status=limit.status,
+        observed_order=limit.order,
+        formal_order=plan.formal_order,
+        extrapolated=limit.value,
+        gci=limit.gci,
+        automatic=automatic,
+        notes=(*notes, *remarks),
+    )
+
+
+def _bare(result: Result) -> Result:
+    """The result without its fields, which on fine levels are large."""
+    return replace(result, fields={})
+
+
+def _require_affordable(finest: Resolution, automatic: Result) -> None:
+    from fem_squirm.transport.discrete import require_within_limits
+
+    degree, like = finest.degree or 1, automatic.resolution
+    if finest.cells:
+        nodes = (finest.cells[0] * degree + 1) * (finest.cells[1] * degree + 1)
+    else:
+        own = automatic.unknowns / (2 * (like.harmonics or 0) + 1)
+        nodes = int(own * (degree / (like.degree or 1)) ** 2)
+    try:
+        require_within_limits(nodes, finest.harmonics or 0)
+    except InputError as error:
+        raise InputError(f"at the finest level {error}: use fewer levels, or start lower") from None
+
+
+def _held_by_hand(case: Case, vary: str) -> list[str]:
+    """The fixed settings whose error stays, however far the varied one goes."""
+    spared = {ladder.SETTINGS[vary]} | {"mesh": {"degree"}, "degree": {"cells"}}.get(vary, set())
+    fixed = asdict(case.resolution)
+    return [key for key, value in fixed.items() if value is not None and key not in spared]
+
+
+def _checked(
+    limit: Limit, finest: float, automatic: Result, held: list[str]
+) -> tuple[Limit, list[str]]:
+    """The limit after a check against the automatic solve, which sees past a plateau."""
+    gap = abs(finest / automatic.mean_uptake - 1)
+    if limit.gci is None or not gap > limit.gci + 2 * automatic.error_estimate:
+        return limit, []
+    if held:
+        return limit, [
+            f"The finest level is {gap:.1e} from the automatic solve. The index does not cover "
+            f"the error of what is held by hand: {', '.join(held)}."
+        ]
+    return replace(limit, status="misleading", value=None, gci=gap + automatic.error_estimate), []
