@@ -39,7 +39,7 @@ class Result:
         resolution: The settings that gave the answer, as far as the method has them.
         notes: What else the user should know.
         fields: Any of "concentration", "stream" (ψ in the body's frame) and "adjoint".
-        transient: From marching: rows of (t, J) since the stroke started from rest.
+        transient: From marching: rows of (t, J) since the start; the notes say from which state.
     """
 
     case: Case

@@ -11,7 +11,7 @@ from mpi4py import MPI
 import numpy as np
 from scipy.sparse import csc_array, csr_array
 
-from fem_squirm.elements.factor import SharedFactor, sparse_lu
+from fem_squirm.elements.factor import RealLU, super_lu
 
 
 class Condensation:
@@ -28,7 +28,7 @@ class Condensation:
         self.skeleton = np.setdiff1d(self.rim, fixed)
         self._number()
         # SuperLU's own ordering, found once for all the matrices that have this pattern
-        order = sparse_lu(self.on_skeleton(self._diagonal + 0.0), "MMD_AT_PLUS_A").perm_c
+        order = super_lu(self.on_skeleton(self._diagonal + 0.0), "MMD_AT_PLUS_A").perm_c
         self.skeleton = self.skeleton[np.argsort(order)]
         self._number()
         own, n = self._slots.ravel(), len(self.skeleton)
@@ -80,19 +80,18 @@ class Condensation:
 class Factor:
     """The inverse of a matrix whose Hermitian part is positive definite, on the free nodes.
 
-    Given `comm`, its ranks share the sparse factorisation. The matrix must then be real.
+    The ranks of `comm` share the sparse factorisation of a real matrix.
     """
 
     def __init__(
-        self, split: Condensation, entries: np.ndarray, comm: MPI.Comm | None = None
+        self, split: Condensation, entries: np.ndarray, comm: MPI.Comm = MPI.COMM_SELF
     ) -> None:
         self._split = split
         inner, outward, inward, skeleton = split.blocks(entries)
         self._inverse = np.linalg.inv(inner)
         self._right, self._left = self._inverse @ outward, inward @ self._inverse
         schur = split.on_skeleton(skeleton, inward @ self._right)
-        shared = comm is not None and comm.size > 1
-        self._lu = SharedFactor(schur.tocsr(), comm) if shared else sparse_lu(schur)
+        self._lu = super_lu(schur) if np.iscomplexobj(entries) else RealLU(schur, comm)
 
     def solve(self, rhs: np.ndarray, adjoint: bool = False) -> np.ndarray:
         """The solution at all nodes, for one or more columns, or that of the conjugate transpose.

@@ -1,4 +1,4 @@
-"""Sparse LU factorisations."""
+"""Sparse LU factorisations of matrices that need no pivoting and are already in a good order."""
 
 from typing import Any
 
@@ -6,36 +6,45 @@ from mpi4py import MPI
 
 import numpy as np
 from petsc4py import PETSc
-from scipy.sparse import csc_array, csr_array
+from scipy.sparse import csc_array
 from scipy.sparse.linalg import splu
 
 
-def sparse_lu(matrix: csc_array, ordering: str = "NATURAL") -> Any:
-    """The LU of a matrix whose Hermitian part is positive definite, so that it needs no pivots."""
+def super_lu(matrix: csc_array, ordering: str = "NATURAL") -> Any:
+    """SuperLU's factors. They may be complex, which those of a real PETSc cannot."""
     options = {"SymmetricMode": True, "Equil": False}
     return splu(matrix, ordering, diag_pivot_thresh=0, relax=4, panel_size=4, options=options)
 
 
-class SharedFactor:
-    """The LU of one real matrix, computed and kept by all the ranks together, with MUMPS."""
+class RealLU:
+    """PETSc's factors of a real matrix. Several ranks compute and keep them together, with MUMPS."""
 
-    def __init__(self, matrix: csr_array, comm: MPI.Comm) -> None:
+    def __init__(self, matrix: csc_array, comm: MPI.Comm) -> None:
         size = matrix.shape[0]
         self._rows = slice(size * comm.rank // comm.size, size * (comm.rank + 1) // comm.size)
         self._comm = comm
-        own = matrix[self._rows]
-        own.sort_indices()
+        own = matrix.tocsr()[self._rows] if comm.size > 1 else matrix.tocsr()
         csr = own.indptr.astype(PETSc.IntType), own.indices.astype(PETSc.IntType), own.data
-        self._matrix = PETSc.Mat().createAIJ([(own.shape[0], size)] * 2, csr=csr, comm=comm)
+        operator = PETSc.Mat().createAIJ([(own.shape[0], size)] * 2, csr=csr, comm=comm)
+        self._x, self._b = operator.createVecs()
         self._lu = PETSc.PC().create(comm)
-        self._lu.setOperators(self._matrix)
+        self._lu.setOperators(operator)
         self._lu.setType("lu")
-        self._lu.setFactorSolverType("mumps")
+        if comm.size > 1:
+            self._lu.setFactorSolverType("mumps")
+        else:
+            self._lu.setFactorOrdering("natural")
+            self._lu.setFactorPivot(zeropivot=1e-300)  # rows near the axis are tiny, not singular
         self._lu.setUp()
 
     def solve(self, rhs: np.ndarray, trans: str = "N") -> np.ndarray:
-        """Like SuperLU's, for one column."""
-        x, b = self._matrix.createVecs()
-        b.array[:] = rhs[self._rows, 0]
-        (self._lu.apply if trans == "N" else self._lu.applyTranspose)(b, x)
-        return np.concatenate(self._comm.allgather(x.array.copy()))[:, None]
+        """The solution for each column, with the matrix ("N") or with its transpose ("T")."""
+        if np.iscomplexobj(rhs):
+            return self.solve(np.ascontiguousarray(rhs).view(float), trans).view(complex)
+        apply = self._lu.apply if trans == "N" else self._lu.applyTranspose
+        own = np.array(rhs[self._rows], order="C")
+        for column in own.T:
+            self._b.array_w[:] = column
+            apply(self._b, self._x)
+            column[:] = self._x.array_r
+        return np.vstack(self._comm.allgather(own)) if self._comm.size > 1 else own

@@ -31,7 +31,6 @@ class Flow(Protocol):
 
     Attributes:
         shape: The map whose coordinates `streams` takes.
-        shape_error: The relative error that the fit of that map to the outline leaves in J.
         notes: What the user should know about the shape.
         coefficients: The harmonics of the amplitude of each mode.
         motion: Speed, power, drag and capacitance.
@@ -39,9 +38,6 @@ class Flow(Protocol):
 
     @property
     def shape(self) -> ConformalMap: ...
-
-    @property
-    def shape_error(self) -> float: ...
 
     @property
     def notes(self) -> tuple[str, ...]: ...

@@ -29,7 +29,6 @@ class GeneralFlow:
     def __init__(self, stokes: Stokes, shape: Shape, stroke: Stroke, towed: bool) -> None:
         self._stokes, self._towed = stokes, towed
         self.shape, self.notes = shape.map, shape.notes
-        self.shape_error = 2 * shape.error  # J and the drag vary no faster than the area
         self.coefficients = stroke.coefficients[:1] if towed else stroke.coefficients
         if towed:
             self._mobility, self._vorticity = towed_mobility(1, stokes.drag), stokes.towed
@@ -74,8 +73,9 @@ def general_flows(body: Body, stroke: Stroke, tol: float) -> tuple[GeneralFlow, 
     shares = power_weights(len(alpha)) * fourier.mean_product(alpha, alpha)
     shares /= shares.sum()
     modes = int(np.clip(needed(shares, tol / 4), 1, _RESOLVED_MODES))
-    degree = 4 if tol > 1e-7 else 6
+    degree = 4 if tol > 1e-5 else 6
     fineness = 0.4 * tol ** (-1 / (2 * degree))
+    # J and the drag vary no faster than the area, so by twice the error of the outline.
     floor = 2 * shape.error + stroke.truncation + 2 * shares[modes:].sum()
     grid = _grid(shape.map, modes, degree, fineness, tol)
     while True:
@@ -88,8 +88,7 @@ def general_flows(body: Body, stroke: Stroke, tol: float) -> tuple[GeneralFlow, 
         fineness *= _GROWTH
         grid = _grid(shape.map, modes, degree, fineness, tol)
         if gap <= max(tol - floor, floor / 2) or np.prod(grid.cells) * (degree + 2) ** 2 > _NODES:
-            fine.motion = replace(fine.motion, error_estimate=gap + floor + 1e-12)
-            fine.shape_error += shares[_RESOLVED_MODES:].sum()
+            fine.motion = replace(fine.motion, error_estimate=float(gap + floor + 1e-12))
             return coarse, fine
 
 
@@ -119,7 +118,8 @@ def _grid(shape: ConformalMap, modes: int, degree: int, fineness: float, tol: fl
     def angular(theta: np.ndarray) -> np.ndarray:
         return np.full_like(theta, 0.9 + waves / min(fineness, 1.5))
 
-    grid = graded_grid(shape, 2 * fineness * tol ** (-1 / 3), fineness, radial, angular)
+    # The vorticity is singular on the axis inside the body, which a slender body brings close.
+    grid = graded_grid(shape, 2 * fineness * tol ** (-1 / 3), fineness, radial, angular, hugging=3)
     return Grid(np.append(grid.s, grid.s[-1] + 0.7), grid.theta, shape)
 
 

@@ -35,7 +35,6 @@ class SphereFlow:
     stroke: Stroke
     towed: bool
     shape: ConformalMap = field(default_factory=ConformalMap)
-    shape_error: float = 0.0
     notes: tuple[str, ...] = ()
 
     @property

@@ -20,15 +20,24 @@ def equidistribute(x: np.ndarray, counts: np.ndarray, cells: int | None = None) 
 
 
 def graded_grid(
-    body: ConformalMap, radius: float, fineness: float, radial: Density, angular: Density
+    body: ConformalMap,
+    radius: float,
+    fineness: float,
+    radial: Density,
+    angular: Density,
+    hugging: float = 0.8,
 ) -> Grid:
-    """A grid with `fineness` times the given densities, and more where the body bends sharply."""
+    """A grid with `fineness` times the given densities, and more where the body bends sharply.
+
+    `hugging` says how closely the rings crowd towards a body that is thin or bends sharply.
+    """
     s, theta = np.log(radius) * _CLUSTERED, np.pi * _CLUSTERED
     s_mid, theta_mid = (s[1:] + s[:-1]) / 2, (theta[1:] + theta[:-1]) / 2
     # |X''/X' − 1| is about one over the distance to the map's nearest singularity in the body.
     w = 0.01 + 1j * theta_mid
     bend = np.abs(body(w, 2) / body(w, 1) - 1)
-    across = np.maximum(radial(s_mid), 0.8 * bend.max() / (1 + bend.max() * s_mid) / (1 + s_mid))
+    crowding = hugging * bend.max() / (1 + bend.max() * s_mid) / (1 + s_mid)
+    across = np.maximum(radial(s_mid), crowding)
     along = np.hypot(angular(theta_mid), bend)
     return Grid(
         equidistribute(s, fineness * across * np.diff(s)),

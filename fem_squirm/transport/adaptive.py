@@ -87,7 +87,7 @@ def solve_to_tolerance(case: Case, comm: MPI.Comm) -> Estimated:
             best = Estimated(fine, error, f"most of it comes from {worst}")
         if fine.state.residual > 100 * fine.rtol and fine.harmonics:
             return _gave_up(best, case, "the linear solver did not converge")
-        space, time = budget["the mesh and domain"], budget["the harmonics left out"]
+        space, time = budget[estimate.SPACE], budget[estimate.TIME]
         room = max(1 - error.over(tol) + (space + time).over(tol), 0)
         if stalled == 2 or (room < 0.1 and (space + time).over(tol) < error.over(tol) / 2):
             return _gave_up(best, case, "refining does not reduce it")

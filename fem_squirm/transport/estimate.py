@@ -12,7 +12,12 @@ from fem_squirm.transport.scales import Scales
 SIGNAL_ALLOWANCE = 10
 """J(t) may be off by this many times the tolerance on ⟨J⟩."""
 
+SPACE, TIME = "the mesh and domain", "the harmonics left out"
+FLOW = "the flow, with the series of the stroke and of the outline"
+
 _SAFETY = 1.5  # the gap then bounds the finer error, if that is under 60% of the coarser one
+# Two solutions that agree far better than their mesh was made for may do so by chance.
+_LEAST = 0.1
 _ROUND_OFF = 2e-12
 
 
@@ -57,11 +62,10 @@ def budget(coarse: Solution, fine: Solution, scales: Scales) -> dict[str, Error]
     flat = {
         "the modes left out": float(scales.mixing_effects[discrete.level.modes :].sum()),
         "the linear solver and round-off": 3 * fine.state.residual + _ROUND_OFF,
-        # J grows no faster than √ε, and ε is Pe/√𝒫.
-        "the stroke's own series": discrete.case.stroke.truncation / 2,
-        "the fit of the outline": discrete.flow.shape_error,
+        FLOW: discrete.flow.motion.error_estimate,
     }
+    space, least = gap(coarse, fine), _LEAST * scales.tol
     return {
-        "the mesh and domain": gap(coarse, fine),
-        "the harmonics left out": tail(fine)[0],
+        SPACE: Error(max(space.mean, least), max(space.signal, least)),
+        TIME: tail(fine)[0],
     } | {source: Error(size, size) for source, size in flat.items()}

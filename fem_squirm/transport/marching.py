@@ -1,4 +1,4 @@
-"""The same forms stepped in time, from a body at rest to the periodic state."""
+"""The same forms stepped in time, from the start of the stroke to the periodic state."""
 
 from __future__ import annotations
 
@@ -28,18 +28,19 @@ _PERIODS = 4000
 class Stepper:
     """Third-order backward differences, implicit in every term, at `steps` steps a period.
 
+    The fluid starts `fresh`, with c = 0, or else as it is around the body at rest.
+
     Attributes:
         uptake: J at the end of each step, a row for each period so far.
         states: c at the end of each step of the last period.
     """
 
-    def __init__(self, discrete: Discrete, steps: int) -> None:
+    def __init__(self, discrete: Discrete, steps: int, fresh: bool) -> None:
         self._problem = discrete.solver(steps // 2 - 1).transport
         self._unit, self._steps = discrete.still_flux, steps
         self._stages: dict[tuple[int, int], tuple[Factor, np.ndarray, np.ndarray]] = {}
-        rest = discrete.solver(0, epsilon=0).solve(0, 0)
-        self.initial = float(rest.flux.sum().real) / self._unit
-        self._history = [rest.values[:, 0].real]
+        rest = discrete.solver(0, epsilon=0).solve(0, 0).values[:, 0].real
+        self._history = [self._problem.forcing()[0] if fresh else rest]
         self.uptake: list[np.ndarray] = []
         self.states = np.empty((steps, discrete.space.size))
 
@@ -88,8 +89,11 @@ def march(case: Case) -> Result:
     direct = estimated_solution(case.replace(tol=case.tol / 3), MPI.COMM_SELF)
     discrete, result = direct.solution.discrete, as_result(direct, start)
     nodes, kept = discrete.space.size, direct.solution.harmonics
-    steps = max(32, 2 ** int(np.ceil(np.log2(4 * kept + 1))))
-    coarse, fine = Stepper(discrete, steps // 2), Stepper(discrete, steps)
+    # A swimmer takes long to leave the halo that it had at rest, and others take long to grow one.
+    fresh = _felt(result, _PERIODS // 10)
+    steps = 32 * int(np.ceil(max(4 * kept + 1, 4 * case.tol ** (-1 / 3) * (kept > 0)) / 32))
+    steps = min(steps, 32 * max(1, int(_STORED / (32 * nodes))))
+    coarse, fine = Stepper(discrete, steps // 2, fresh), Stepper(discrete, steps, fresh)
     while True:
         coarse.advance()
         fine.advance()
@@ -97,17 +101,19 @@ def march(case: Case) -> Result:
         gap = Error(
             abs(coarse.harmonics[0].real - mean), signal_gap(coarse.harmonics, fine.harmonics)
         )
-        # Halving the step divides the error by 8; half the gap allows for a rate of only 3.
-        stepping = Error(gap.mean / (2 * abs(mean)), gap.signal / (2 * abs(mean)))
+        # Halving the step divides the error by 8; a quarter of the gap allows for only 5.
+        stepping = Error(gap.mean / (4 * abs(mean)), gap.signal / (4 * abs(mean)))
         drift = _drift(np.mean(fine.uptake, axis=1), result)
         error = direct.error + stepping + Error(drift, drift)
         periods = len(fine.uptake)
         if error.over(case.tol) <= 1:
             reason = None
             break
-        if periods >= 4 and stepping.over(case.tol) > 0.4 and 2 * steps * nodes <= _STORED:
+        # Until the drift has died down, the gap is mostly that of the sudden start.
+        too_long = stepping.over(case.tol) > 0.5 and drift < 30 * stepping.signal
+        if too_long and kept and 2 * steps * nodes <= _STORED:
             steps *= 2
-            coarse, fine = Stepper(discrete, steps // 2), Stepper(discrete, steps)
+            coarse, fine = Stepper(discrete, steps // 2, fresh), Stepper(discrete, steps, fresh)
         elif (
             periods >= min(_PERIODS, _WORK / (steps * nodes))
             or drift < error.mean / 20
@@ -121,8 +127,9 @@ def march(case: Case) -> Result:
             reason = f"{shortfall(error, case.tol)}: {max(causes, key=causes.__getitem__)}"
             break
 
-    signal = np.r_[fine.initial, np.concatenate(fine.uptake)]
-    transient = np.column_stack([2 * np.pi / steps * np.arange(len(signal)), signal])
+    signal, every = np.concatenate(fine.uptake), steps // 32
+    transient = np.column_stack([2 * np.pi / steps * (np.arange(len(signal)) + 1), signal])
+    origin = "fresh fluid (c = 0)" if fresh else "the state of the body at rest"
     c = fourier.resize(fourier.analyse(np.roll(fine.states, 1, axis=0).T), kept)
     return replace(
         result,
@@ -135,8 +142,8 @@ def march(case: Case) -> Result:
         unknowns=nodes * steps,
         seconds=time.perf_counter() - start,
         fields=result.fields | {"concentration": discrete.space.field(c)},
-        transient=transient[:: max(1, steps // 64)],
-        notes=(*result.notes, f"Marched for {periods} periods of {steps} steps."),
+        transient=transient[every - 1 :: every],
+        notes=(*result.notes, f"Marched for {periods} periods of {steps} steps, from {origin}."),
     )
 
 
@@ -144,11 +151,17 @@ def _drift(means: np.ndarray, result: Result) -> float:
     """A bound on the relative change still to come in the mean uptake of a period.
 
     The slowest that it can settle is as 1/√t, by diffusion, so the change over the last quarter of
-    the run is extrapolated by that law. The stream past a swimmer, which adds about `pe_swim`/2,
-    makes itself felt only after t = 4/(ε⟨U⟩²).
+    the run is extrapolated by that law, with a margin.
+    The stream past a swimmer, which adds about `pe_swim`/2,
+    counts as still to come until it has made itself felt.
     """
     if len(means) < 8:
         return np.inf
-    recent = np.ptp(means[3 * len(means) // 4 - 1 :]) / (np.sqrt(4 / 3) - 1)
-    felt = 2 * np.pi * len(means) * result.epsilon * result.mean_speed**2 >= 4
-    return float(recent / abs(means[-1])) + (0 if felt else result.capacitance * result.pe_swim)
+    recent = 1.25 * np.ptp(means[3 * len(means) // 4 - 1 :]) / (np.sqrt(4 / 3) - 1)
+    unfelt = 0 if _felt(result, len(means)) else result.capacitance * result.pe_swim
+    return float(recent / abs(means[-1])) + unfelt
+
+
+def _felt(result: Result, periods: int) -> bool:
+    """Whether the body has outrun diffusion by then, which takes until t = 4/(ε⟨U⟩²)."""
+    return 2 * np.pi * periods * result.epsilon * result.mean_speed**2 >= 4

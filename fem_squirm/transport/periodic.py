@@ -124,10 +124,11 @@ class PeriodicSolver:
         advection = Advection(problem.space, problem.oscillation, count, self.comm)
         carried = problem.epsilon * advection.apply(state.values, top)[:, harmonics + 1 :]
         response = np.zeros_like(carried)
-        if harmonics % self.comm.size == self.comm.rank:
-            response -= self._factor(harmonics).solve(carried)
+        last = max(harmonics, 1)
+        if last % self.comm.size == self.comm.rank:
+            response -= self._factor(last).solve(carried)
         response = self._summed(response)
-        flux = self._flux(response, carried, np.full(reach, harmonics)).sum(axis=0)
+        flux = self._flux(response, carried, np.full(reach, last)).sum(axis=0)
         return np.abs(flux), 2 * float(np.abs(np.vecdot(response, carried, axis=0)).sum())
 
     def _solve_steady(self, prescribed: np.ndarray, load: np.ndarray, adjoint: bool) -> State:

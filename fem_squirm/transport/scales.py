@@ -87,7 +87,7 @@ class Scales:
         stream = self.epsilon * abs(motion.mean_speed) * size
         if stream > 0:  # with one it falls as exp(−Pe R), beyond any closed streamlines
             eddies = np.sqrt(2.5 * stirring / abs(motion.mean_speed))
-            radius = min(radius, 3 * max(1 + excursion, eddies) - np.log(self.tol) / stream)
+            radius = min(radius, 5 * max(1 + excursion, eddies) - 1.4 * np.log(self.tol) / stream)
         return float(np.clip(radius, 3, 1e8))
 
     def grid(self, degree: int) -> Grid:
@@ -99,17 +99,22 @@ class Scales:
         steepness = _rounded(max(self.gradient, stokes_layer, self.mixing_modes / 2))
         wake = 1 / _rounded(self.gradient)
         fineness = 0.3 * self.tol ** (-1 / (2 * degree))
+        motion = self.flow.motion
+        stream = self.epsilon * abs(motion.mean_speed)
+        # A stream makes the wake and the decay ahead of the body vary faster than 1/r.
+        outer = 0.4 + 0.4 * (stream * self.radius() > 1)
+        narrowing = 1 + np.round((1.6 if motion.power is None else 0.7) * np.log10(1 + stream)) / 10
         ripples = np.round(self.mixing_modes / (degree * fineness)) / 2.5
 
         def radial(s: np.ndarray) -> np.ndarray:
-            return 0.9 / (1 / steepness + s) + 0.5 * np.exp(-s / (2 * degree))
+            return 0.9 / (1 / steepness + s) + outer * np.exp(-s / (2 * degree))
 
         def angular(theta: np.ndarray) -> np.ndarray:
             # Both poles: the wake of the adjoint points upstream.
             poles = 1 / (wake + theta) + 1 / (wake + np.pi - theta)
-            return np.maximum(0.6 + 0.45 * poles, ripples)
+            return np.maximum(narrowing * (0.6 + 0.45 * poles), ripples)
 
-        return graded_grid(self.flow.shape, _rounded(self.radius()), fineness, radial, angular)
+        return graded_grid(self.flow.shape, _rounded(1.4 * self.radius()), fineness, radial, angular)
 
     @property
     def _amplitudes(self) -> np.ndarray:

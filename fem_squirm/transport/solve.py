@@ -76,11 +76,16 @@ def estimated_solution(case: Case, comm: MPI.Comm) -> Estimated:
 
 
 def solve_fixed(
-    case: Case, resolution: Resolution, like: Result | None = None, comm: MPI.Comm | None = None
+    case: Case,
+    resolution: Resolution,
+    like: Result | None = None,
+    comm: MPI.Comm | None = None,
+    rtol: float = 1e-12,
 ) -> Result:
     """One solve at a full resolution, with no estimate. The cells are graded as in `like`.
 
     With the cells of `like` and another radius, rings are added or dropped and the rest stay.
+    `converged` says only whether the linear solver came near `rtol`.
     """
     _check_fixed(case, resolution)
     start = time.perf_counter()
@@ -98,8 +103,11 @@ def solve_fixed(
             Level(domain, 4, 0, len(flow.coefficients)), resolution, keep_cells=like is not None
         )
         discrete = Discrete(case, flow, level, MPI.COMM_WORLD if comm is None else comm)
-        solution = solve_level(discrete, max(min(case.tol / 1e3, 1e-9), 1e-13))
-    return as_result(Estimated(solution, Error(np.inf, np.inf), "no estimate was made"), start)
+        solution = solve_level(discrete, rtol)
+    residual = solution.state.residual
+    stalled = not residual <= max(100 * rtol, 1e-10)
+    reason = f"the linear solver stopped at a residual of {residual:.1e}" if stalled else None
+    return as_result(Estimated(solution, Error(np.inf, np.inf), reason), start)
 
 
 def as_result(estimated: Estimated, start: float, adjoint: bool = False) -> Result:
