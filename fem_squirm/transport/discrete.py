@@ -90,7 +90,10 @@ class Discrete:
         self.streams = flow.streams(self.space.conformal, level.modes)
         self.streams[self.space.body] = self.streams[self.space.axis] = 0
         # The same space gives the unit, so that J = 1 at rest and errors of shape largely cancel.
-        self.still_flux = 2.0 * (1 if case.body.shape == "sphere" else capacitance(self.space))
+        # But a grid that was cut short for a fast swimmer is too small for still fluid.
+        short = isinstance(level.domain, Grid) and level.domain.radius < 100
+        known = short or case.body.shape == "sphere"
+        self.still_flux = 2 * (flow.motion.capacitance if known else capacitance(self.space))
         mean = flow.coefficients[: level.modes, 0].real * case.epsilon_for(flow.motion)
         self.extra = sum(
             (self.space.user_matrix(term) for term in case.terms),
