@@ -73,6 +73,8 @@ def _attempt(argv: list[str]) -> tuple[int, str]:
         return status.BROKEN_PIPE, ""
     except (InputError, OSError) as error:
         return status.BAD_INPUT, f"fem-squirm: error: {error}"
+    except ImportError as error:  # also what a low cap on memory looks like
+        return status.BAD_INPUT, f"fem-squirm: error: a library could not be loaded: {error}"
     except MemoryError:
         return status.BAD_INPUT, "fem-squirm: error: out of memory: loosen tol, or shrink the input"
     except KeyboardInterrupt:

@@ -2,7 +2,9 @@
 
 import argparse
 
+from fem_squirm import api
 from fem_squirm.cli import common
+from fem_squirm.errors import choice
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -14,10 +16,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     common.check_result_out(args)
-    case = common.case_from(args)
-    from fem_squirm import api
-
-    result = api.solve(case, method=args.method, adjoint=args.adjoint)
+    method = choice("method", args.method, api.METHODS)
+    result = api.solve(common.case_from(args), method=method, adjoint=args.adjoint)
     # The numbers come first, so that a full disk does not lose them.
     if args.json:
         common.print_json(result.summary())

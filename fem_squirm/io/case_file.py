@@ -12,7 +12,7 @@ import numpy as np
 
 from fem_squirm import limits, strokes
 from fem_squirm.case import PECLET_KEYS, Body, Case, Resolution
-from fem_squirm.errors import InputError, choice, number
+from fem_squirm.errors import InputError, choice
 from fem_squirm.io.decoding import read_text
 from fem_squirm.io.stroke_files import read_saved_stroke, read_stroke
 from fem_squirm.io.tables import Layout, read_table
@@ -35,6 +35,7 @@ _KIND_KEYS = {
     "optimal-slip": (),
     "saved": ("file",),
 }
+_NO_STROKE = "no stroke is given: use --stroke NAME|FILE, or [stroke] in a case file"
 _PROFILE = Layout(("z", "rho"), max_rows=limits.OUTLINE_POINTS)
 _PROFILE_WITH_R = replace(_PROFILE, columns=("z", "r"), fits=lambda rows: False)
 
@@ -100,22 +101,25 @@ def override(mapping: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str
 def case_from_mapping(mapping: Mapping[str, Any], folder: str | Path = ".") -> Case:
     """The case that the keys of a case file describe, with its files relative to `folder`."""
     keys = _normalised(mapping, Path(folder))
-    numbers = {key: number(key, keys[key], 0) for key in _NUMBERS if key in keys}
-    if "tol" in numbers:  # before the stroke, which takes a moment to build
-        number("tol", numbers["tol"], above=0)
-    if "stroke" in keys and not numbers.keys() & PECLET_KEYS:
+    if not keys.get("stroke"):
+        raise InputError(_NO_STROKE)
+    if not keys.keys() & PECLET_KEYS:
         raise InputError("no Péclet number is given: give one of pe, epsilon and pe_swim")
-    resolution = Resolution(**keys.get("resolution", {}))
-    body = body_from_mapping(keys)
-    settings: dict[str, Any] = {"body": body, "resolution": resolution, **numbers}
-    return Case(stroke_from_mapping(keys), **settings)
+    # The stroke may take a moment to build, so the rest is checked first, on a stand-in.
+    case = Case(
+        strokes.named("treadmill"),
+        body=body_from_mapping(keys),
+        resolution=Resolution(**keys.get("resolution", {})),
+        **{key: keys[key] for key in _NUMBERS if key in keys},
+    )
+    return case.replace(stroke=stroke_from_mapping(keys))
 
 
 def stroke_from_mapping(mapping: Mapping[str, Any], folder: str | Path = ".") -> Stroke:
     """The stroke of a case, which need not have a Péclet number."""
     keys = _normalised(mapping, Path(folder)).get("stroke")
     if not keys:
-        raise InputError("no stroke is given: use --stroke NAME|FILE, or [stroke] in a case file")
+        raise InputError(_NO_STROKE)
     if "kind" not in keys and "file" not in keys:
         if keys.keys() != {"name"}:
             raise InputError(

@@ -43,7 +43,7 @@ def _stroke_keys(stroke: Stroke, folder: Path) -> dict[str, Any]:
 def _body_keys(body: Body, folder: Path) -> dict[str, Any]:
     keys = {key: getattr(body, key) for key in ("shape", "aspect", "drive", "damkohler")}
     if body.profile is not None:
-        keys |= {"file": "profile.csv", "smoothing": float(body.smoothing)}
+        keys |= {"file": "profile.csv", "smoothing": body.smoothing}
         files.write_csv(folder / "profile.csv", ("z", "rho"), body.profile.tolist())
     if body.file is not None:
         keys["file"] = "body" + body.file.suffix

@@ -1,7 +1,7 @@
 """The one reader of tables of numbers, as people and their programs save them."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, islice
 from pathlib import Path
@@ -132,18 +132,19 @@ def _headed(layout: Layout, header: list[str], lines: Iterable[Line], delimiter:
     return Table(layout, _values(text, numbers, delimiter), units, text)
 
 
-def _headerless(layouts: Sequence[Layout], lines: Iterable[Line], delimiter: str) -> Table:
-    numbers, rows = _rows(lines, delimiter, max(each.max_rows for each in layouts), [])
-    width = len(rows[0])
-    _check_width(numbers, rows, width, width)
-    text: dict[str, Sequence[str]] = {f"{p + 1}": [row[p] for row in rows] for p in range(width)}
-    values = np.column_stack(list(_values(text, numbers, delimiter).values()))
+def _headerless(layouts: Sequence[Layout], lines: Iterator[Line], delimiter: str) -> Table:
+    first = next(lines)
+    width = len(cells.split(first.text, delimiter))
     fitting = [each for each in layouts if each.by_position(width)]
-    if len(fitting) > 1:
-        fitting = [each for each in fitting if each.fits is None or each.fits(values)] or fitting
     if not fitting:
         raise InputError(f"there is no header, and rows of {width} do not fit {_either(layouts)}")
-    if len(fitting) > 1 or (len(rows) == 1 and fitting[0].numbered):
+    head = [first]
+    if len(fitting) > 1:  # the first rows decide, so that the right limit holds for the rest
+        head += islice(lines, min(each.max_rows for each in fitting))
+        values = _by_position(head, delimiter, len(head), width)[0]
+        fitting = [each for each in fitting if each.fits is None or each.fits(values)] or fitting
+    values, text = _by_position(chain(head, lines), delimiter, fitting[0].max_rows, width)
+    if len(fitting) > 1 or (len(values) == 1 and fitting[0].numbered):
         raise InputError(f"the columns are ambiguous without a header: add {_either(fitting)}")
     names = fitting[0].by_position(width)
     return Table(
@@ -152,6 +153,16 @@ def _headerless(layouts: Sequence[Layout], lines: Iterable[Line], delimiter: str
         dict.fromkeys(names, ""),
         dict(zip(names, text.values(), strict=True)),
     )
+
+
+def _by_position(
+    lines: Iterable[Line], delimiter: str, max_rows: int, width: int
+) -> tuple[np.ndarray, dict[str, Sequence[str]]]:
+    """The rows as numbers, and the columns as they were written."""
+    numbers, rows = _rows(lines, delimiter, max_rows, [])
+    _check_width(numbers, rows, width, width)
+    text: dict[str, Sequence[str]] = {f"{p + 1}": [row[p] for row in rows] for p in range(width)}
+    return np.column_stack(list(_values(text, numbers, delimiter).values())), text
 
 
 def _either(layouts: Sequence[Layout]) -> str:

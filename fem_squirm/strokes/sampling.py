@@ -47,7 +47,7 @@ def periodic_harmonics(
         raise InputError(f"the time t = {t[np.argmin(np.diff(t))]:g} appears twice")
     scale = np.ptp(samples, axis=-1).max()
     repeats = np.abs(samples[..., -1] - samples[..., 0]).max() <= 1e-7 * scale
-    phases, closed, notes = _phases(t, period, repeats)
+    phases, closed, notes = _phases(t, period, repeats, scale > 0)
     if closed:
         _require_periodic(samples[..., 0], samples[..., -1], scale)
         phases, samples = phases[:-1], samples[..., :-1]
@@ -85,9 +85,12 @@ def _rounding(t: np.ndarray) -> np.ndarray:
 
 
 def _phases(
-    t: np.ndarray, period: float, repeats: bool
+    t: np.ndarray, period: float, repeats: bool, varies: bool
 ) -> tuple[np.ndarray, bool, tuple[str, ...]]:
-    """The times on a period of 2π, whether the last is the first again, and notes."""
+    """The times on a period of 2π, whether the last is the first again, and notes.
+
+    `repeats` says whether the last sample equals the first, and `varies` whether any differ.
+    """
     steps, gap = np.diff(t), period - (t[-1] - t[0])
     scale = PERIOD / period
     # Steps of exactly 0.1 or 0.04 are meant as they stand, though 2π/63 and 2π/157 round to them.
@@ -113,6 +116,11 @@ def _phases(
         raise InputError(
             f"the times {span}, which is not one period of {whole}: "
             "tabulate one whole period, and give `period` if it is in other units"
+        )
+    if repeats and varies:
+        raise InputError(
+            f"the times {span}, and the last row repeats the first, as if the period were "
+            f"{t[-1] - t[0]:g}: give that as `period`, or add a row for t = {t[0] + period:g}"
         )
     note = f"The times {span} and do not divide {whole} evenly; they were read as one period."
     return t * scale, False, (note,)

@@ -56,7 +56,9 @@ def test_bad_input_gets_one_line_and_status_2(capfd, line, message):
     assert out == "" and err.count("\n") == 1 and message in err
 
 
-@pytest.mark.parametrize(("error", "status"), [(MemoryError, 2), (KeyboardInterrupt, 130)])
+@pytest.mark.parametrize(
+    ("error", "status"), [(MemoryError, 2), (ImportError, 2), (KeyboardInterrupt, 130)]
+)
 def test_other_endings_get_one_line(capfd, monkeypatch, error, status):
     def solve(*_, **__):
         raise error
@@ -73,8 +75,9 @@ from fem_squirm.cli import main
 assert "numpy" not in sys.modules, "the threads of BLAS could no longer be set"
 for command in {list(COMMANDS)}:
     assert main([command, "--help"]) == 0
-for line in ("solve --pe -1", "solve --pe 1 --tol 0", "sweep --pe 1,-1 --out a.csv"):
-    assert main([*line.split(), "--stroke", "B"]) == 2
+for flags in ("--pe -1", "--pe 1 --tol 0", "--pe 1 --tol 3", "--pe 1 --method fme"):
+    assert main(["solve", *flags.split(), "--stroke", "A"]) == 2
+assert main("sweep --stroke B --pe 1,-1 --out a.csv".split()) == 2
 assert not sys.modules.keys() & {{"scipy", "dolfinx", "gmsh", "mpi4py", "pyvista", "matplotlib"}}
 """
     run = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)

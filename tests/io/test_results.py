@@ -77,9 +77,12 @@ def test_the_fields_are_saved_for_paraview(result, saved):
     assert np.isfinite(grid["stream"]).all() and np.isfinite(grid["adjoint"]).all()
 
 
-def test_inputs_travel_with_the_result(bare, tmp_path):
+@pytest.mark.parametrize("smoothing", [None, 0, 0.01])
+def test_inputs_travel_with_the_result(bare, tmp_path, smoothing):
     angle = np.linspace(0, np.pi, 9)
-    body = Body(shape="profile", profile=np.c_[np.cos(angle), np.sin(angle) / 3], smoothing=0.01)
+    body = Body(
+        shape="profile", profile=np.c_[np.cos(angle), np.sin(angle) / 3], smoothing=smoothing
+    )
     stroke = strokes.steady([1, 1 / 3], name='my "α"')
     case = Case(stroke, pe_swim=1, body=body, resolution=Resolution(cells=(4, 5)))
     original = replace(bare, case=case, transient=np.eye(2), error_estimate=np.inf, reason="why")
@@ -87,7 +90,8 @@ def test_inputs_travel_with_the_result(bare, tmp_path):
     assert loaded.summary() == original.summary() and loaded.error_estimate == np.inf
     assert np.array_equal(loaded.transient, np.eye(2))
     for again in (loaded.case, load_case(tmp_path / "a" / "case.toml")):
-        assert np.array_equal(again.body.profile, body.profile) and again.body.smoothing == 0.01
+        assert np.array_equal(again.body.profile, body.profile)
+        assert again.body.smoothing == smoothing
         assert np.array_equal(again.stroke.coefficients, stroke.coefficients)
         assert (again.resolution, again.stroke.name) == (case.resolution, stroke.name)
 

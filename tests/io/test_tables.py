@@ -121,6 +121,17 @@ def test_the_digits_given_are_known(read):
     assert table.rounding("x").tolist() == [0.005, 0.0005, 0.5, 50, 0.0005]
 
 
+def test_the_first_rows_of_a_headerless_table_choose_its_limit(tmp_path):
+    short = Layout(("t",), "alpha", 3, fits=lambda rows: rows[0, 0] == 0)
+    long = Layout(("t", "mu0", "mu"), fits=lambda rows: rows[0, 0] == 1)
+    file = tmp_path / "a.csv"
+    file.write_text("1,2,3\n" * 9)
+    assert len(read_table(file, short, long)["mu"]) == 9
+    file.write_text("0,2,3\n" * 9 + "never read,1\n")
+    with pytest.raises(InputError, match="the limit is 3 rows"):
+        read_table(file, short, long)
+
+
 def test_limits(read, tmp_path):
     with pytest.raises(InputError, match="the limit is 3 rows"):
         read("1,2\n" * 4, Layout(("x", "y"), max_rows=3))

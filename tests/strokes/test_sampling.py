@@ -114,3 +114,11 @@ def test_a_repeated_time_is_refused():
 def test_a_steady_table(t):
     stroke = strokes.from_samples(t, [[1, 0.5]] * len(t))
     assert stroke.coefficients.tolist() == [[1], [0.5]]
+
+
+@pytest.mark.parametrize("t", [np.linspace(0, 6, 13), np.array([0, 0.4, 1, 2.2, 3, 3.3, 4.1, 5])])
+def test_a_table_that_closes_short_of_the_period_is_refused(t):
+    table = alpha(t * PERIOD / t[-1])
+    with pytest.raises(InputError, match=f"as if the period were {t[-1]:g}"):
+        strokes.from_samples(t, table)
+    assert error(strokes.from_samples(t, table, period=t[-1])) < 1e-9

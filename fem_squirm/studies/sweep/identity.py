@@ -51,7 +51,7 @@ def _stroke_key(stroke: Stroke) -> bytes:
 
 
 def _body_key(body: Body) -> bytes:
-    facts = (body.shape, body.aspect, float(body.smoothing), body.drive, body.damkohler)
+    facts = (body.shape, body.aspect, body.smoothing, body.drive, body.damkohler)
     digest = hashlib.sha256(repr(facts).encode())
     if body.profile is not None:
         digest.update(body.profile.astype("<f4").tobytes())

@@ -30,7 +30,7 @@ def sweep(
     Under `mpiexec` the call is collective: the ranks share the cases, and each gets all the rows.
 
     Args:
-        cases: From `grid`, or any cases, functions that make them, or `Job`s.
+        cases: Cases, or functions that make one when its turn comes.
         file: A CSV file that gets each row as it finishes. Rows that it has are not solved again.
         method: As for `solve`.
         workers: Processes on this machine; by default, one for each core.
@@ -39,7 +39,7 @@ def sweep(
         progress: Show a progress bar on stderr.
     """
     if not isinstance(cases, Iterable):
-        raise InputError("a sweep needs a list of cases; `grid` makes one from a single case")
+        raise InputError("a sweep needs a list of cases")
     jobs = [each if isinstance(each, Job) else Job(each) for each in cases]
     if not jobs:
         raise InputError("the sweep has no cases")
