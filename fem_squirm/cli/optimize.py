@@ -21,6 +21,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="DEGREES",
         help=f"bound on how far a material point swings either way (default {problem.MAX_ANGLE:g})",
     )
+    add(
+        "--sharpness",
+        type=float,
+        metavar="N",
+        help=f"bound on the mean mode number of the power (default {problem.SHARPNESS:g})",
+    )
     add("--space", default="lagrangian", help="lagrangian (default), eulerian or steady")
     add("--seed", type=int, default=0, metavar="N", help="of the random start (default 0)")
     add("--tol", type=float, metavar="X", help=f"of the reported figures (default {driver.TOL:g})")
@@ -32,6 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="the most that the search may take (default %(default)s)",
     )
     add("--out", type=Path, metavar="DIR", help="save in this folder, or resume from it")
+    add("--quiet", action="store_true", help="show no progress bar")
     common.add_json_argument(parser)
 
 
@@ -46,12 +53,14 @@ def run(args: argparse.Namespace) -> int:
             args.objective,
             pe=keys.get("pe", driver.PE),
             max_angle=args.max_angle,
+            sharpness=args.sharpness,
             space=args.space,
             body=case_file.body_from_mapping(keys),
             seed=args.seed,
             tol=keys.get("tol", driver.TOL),
             iterations=args.iterations,
             out=args.out,
+            progress=not args.quiet,
         )
     except KeyboardInterrupt:
         if args.out is not None:
@@ -62,7 +71,9 @@ def run(args: argparse.Namespace) -> int:
     else:
         _print(optimum)
     if not optimum.settled:
-        common.warn("The search was still gaining when it stopped: raise --iterations to go on.")
+        spent = len(optimum.history["iteration"]) >= args.iterations
+        why = "raise --iterations to go on" if spent else "it is stuck, so try another --seed"
+        common.warn(f"The search has not settled: {why}.")
     common.warn(f"Saved in {args.out}" if args.out else "The stroke was not saved: give --out DIR.")
     return common.status_of(optimum.result.converged)
 

@@ -3,6 +3,8 @@
 import sys
 from pathlib import Path
 
+import numpy as np
+
 from fem_squirm import api, parallel
 from fem_squirm.case import Body
 from fem_squirm.errors import integer
@@ -17,7 +19,7 @@ from fem_squirm.result import Result
 
 PE = 5.0
 TOL = 1e-5
-ITERATIONS = 1500
+ITERATIONS = 4000
 
 
 def optimize(
@@ -25,12 +27,14 @@ def optimize(
     *,
     pe: float = PE,
     max_angle: float | None = None,
+    sharpness: float | None = None,
     space: str = "lagrangian",
     body: Body | None = None,
     seed: int = 0,
     tol: float = TOL,
     iterations: int = ITERATIONS,
     out: str | Path | None = None,
+    progress: bool = True,
 ) -> Optimum:
     """The stroke that maximises an objective at fixed Pe, which is to say at fixed power.
 
@@ -39,26 +43,29 @@ def optimize(
             (mean_uptake, mean_speed, power).
         pe: ε√𝒫.
         max_angle: The bound on Θmax in degrees, 35 by default. For Lagrangian strokes only.
+        sharpness: Likewise the bound on the mean mode number of the power, 14 by default.
         space: "lagrangian", "eulerian" or "steady".
         body: A sphere that absorbs perfectly, by default.
         seed: Of the random start.
         tol: Of the solve that gives the reported figures.
         iterations: The most that the search may take, with those of any run that it resumes.
         out: A folder to save in. The same call resumes from it, or returns what it has finished.
+        progress: Show a progress bar on stderr.
     """
     case = api.as_case("treadmill", pe=pe, tol=tol, body=body)
-    problem = Problem.checked(objective, pe, max_angle, space, case.body, seed)
+    problem = Problem.checked(objective, pe, max_angle, sharpness, space, case.body, seed)
     iterations = integer("iterations", iterations, 1, 10**6)
     place = None if out is None else Path(out)
     saved = None if place is None else on_root(lambda: folder.resume(place, problem))
     with parallel.single_threaded():
         family = stages.space_of(problem)
-        state = on_root(lambda: _search(problem, family, saved, iterations, place))
+        state = on_root(lambda: _search(problem, family, saved, iterations, place, progress))
         result = _result(problem, family, state, case.tol, place)
     return Optimum(
         result=result,
         objective=problem.name,
         space=problem.space,
+        sharpness=problem.sharpness,
         seed=problem.seed,
         settled=bool(stages.settled(state)),
         history=dict(zip(COLUMNS, state.history.T, strict=True)),
@@ -66,29 +73,38 @@ def optimize(
 
 
 def _search(
-    problem: Problem, space: Space, saved: State | None, iterations: int, place: Path | None
+    problem: Problem,
+    space: Space,
+    saved: State | None,
+    iterations: int,
+    place: Path | None,
+    progress: bool,
 ) -> State:
     from tqdm import tqdm
 
     state = saved or State.start(space, problem.seed)
-    done = len(state.history)
-    if stages.settled(state) or done >= iterations:
+    if stages.finished(state, iterations):
         return state
-    with tqdm(total=iterations, initial=done, desc=problem.name, file=sys.stderr) as bar:
-        for reached in stages.rounds(problem, space, state, iterations):
+    # No total: nearly every search settles long before its limit.
+    with tqdm(
+        initial=len(state.history),
+        desc=problem.name,
+        unit=" iterations",
+        disable=not progress,
+        mininterval=0.2 if sys.stderr.isatty() else 5,
+    ) as bar:
+
+        def report(row: np.ndarray) -> None:
+            last = dict(zip(COLUMNS, row, strict=True))
+            shown = (key for key in ("efficiency", "mean_uptake") if np.isfinite(last[key]))
+            bar.set_postfix_str(", ".join(f"{key} {last[key]:.5f}" for key in shown), refresh=False)
+            bar.update()
+
+        for reached in stages.rounds(problem, space, state, iterations, report):
             state = reached
             if place is not None:
                 folder.save_state(place, problem, state)
-            bar.set_postfix_str(_progress(state), refresh=False)
-            bar.update(len(state.history) - bar.n)
-        bar.total = bar.n
     return state
-
-
-def _progress(state: State) -> str:
-    last = dict(zip(COLUMNS, state.history[-1], strict=True)) if len(state.history) else {}
-    shown = ("efficiency", "mean_uptake")
-    return ", ".join(f"{key} {last[key]:.5f}" for key in shown if last.get(key, 0) > 0)
 
 
 def _result(problem: Problem, space: Space, state: State, tol: float, place: Path | None) -> Result:
@@ -96,6 +112,7 @@ def _result(problem: Problem, space: Space, state: State, tol: float, place: Pat
         return saved
     stroke = space.stroke(state.x, f"best-{problem.name}")
     if place is not None:
+        on_root(lambda: folder.save_history(place, state))  # a kill may have left it a round behind
         on_root(lambda: folder.save_stroke(place, stroke))
     result = api.solve(stroke, pe=problem.pe, tol=tol, body=problem.body)
     if place is not None:

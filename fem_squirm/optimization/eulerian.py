@@ -15,8 +15,8 @@ class EulerianSpace:
     The sum of the squares of a row is ⟨α_n²⟩, which keeps the search well conditioned.
     """
 
+    modes: int
     harmonics: int
-    modes: int = 12
 
     def start(self, rng: np.random.Generator) -> np.ndarray:
         """A random stroke of about unit power that favours no mode, and does not swim backward."""

@@ -66,6 +66,11 @@ def save_state(folder: Path, problem: Problem, state: State) -> None:
     else:  # a kill must not leave a folder that holds only a draft, and so is refused
         with files.atomic_folder(folder, marker=CHECKPOINT) as draft:
             write(draft / CHECKPOINT)
+    save_history(folder, state)
+
+
+def save_history(folder: Path, state: State) -> None:
+    """Write `history.csv`. What was not measured is left empty."""
     rows = (
         [int(row[0]), int(row[1]), *(None if math.isnan(x) else x for x in row[2:])]
         for row in state.history.tolist()

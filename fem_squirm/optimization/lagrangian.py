@@ -1,4 +1,4 @@
-"""Metachronal strokes with a bound on Θmax, as sharp as the power sum can follow."""
+"""Metachronal strokes with bounds on Θmax and on the sharpness of their fronts."""
 
 from __future__ import annotations
 
@@ -22,38 +22,37 @@ _STRETCH_CHARGE = 20.0
 class LagrangianSpace:
     """The strokes of `strokes.metachronal`, on a grid.
 
-    A sharper front is always a little cheaper, so sharpness has a price: the search is charged
-    about (n/cutoff)³ times the power of mode n, on top of that power. The charge counts every
-    mode, so energy beyond `modes` = 2·cutoff costs at least eight times what it would hide.
+    A sharper front is always a little cheaper, so there is no best stroke until the sharpness is
+    bounded too. It is a bound and not a charge, so that all objectives choose from the same
+    strokes. The modes past `modes` are charged more than their power, so none can hide there.
 
     Attributes:
         max_angle: The bound on Θmax, in degrees.
-        cutoff: The mode whose power counts twice.
+        sharpness: The bound on `measures.sharpness`.
+        modes: The modes whose power is summed exactly.
         grid: Where the integrals are taken.
         shape: Of the table of parameters.
     """
 
     max_angle: float
-    cutoff: int
+    sharpness: float
+    modes: int
     grid: Grid
     shape: tuple[int, int]
 
     @staticmethod
-    def of(max_angle: float, terms: int = 10, harmonics: int = 10) -> LagrangianSpace:
-        """The space for a bound. Small angles need short waves, and so a higher cutoff."""
-        cutoff = round(np.clip(600 / max_angle, 40, 64))
-        grid = Grid.of(11 * cutoff, 6 * harmonics + 15)
-        return LagrangianSpace(max_angle, cutoff, grid, (terms, 2 * harmonics + 2))
-
-    @property
-    def modes(self) -> int:
-        """The modes whose power is summed exactly."""
-        return 2 * self.cutoff
+    def of(
+        max_angle: float, sharpness: float, terms: int = 10, harmonics: int = 10
+    ) -> LagrangianSpace:
+        """The space for these bounds."""
+        modes = round(6 * sharpness)
+        grid = Grid.of(max(11 * modes // 2, 256), 6 * harmonics + 15)
+        return LagrangianSpace(max_angle, sharpness, modes, grid, (terms, 2 * harmonics + 2))
 
     def start(self, rng: np.random.Generator) -> np.ndarray:
         """A wave that runs to the front and swings by about the bound, with some noise."""
         angle = np.radians(self.max_angle)
-        wavenumber = min(1.2 / angle, self.cutoff / 4)
+        wavenumber = min(1.2 / angle, 0.7 * self.sharpness)
         parameters = 0.05 * rng.standard_normal(self.shape)
         parameters[1, 1] += wavenumber
         parameters[0, 2] += 1
@@ -61,7 +60,7 @@ class LagrangianSpace:
         return parameters.ravel()
 
     def candidate(self, x: np.ndarray) -> Candidate:
-        """The modes, charges and swings of the stroke."""
+        """The modes, charges and bounds of the stroke. The last bound is that on the sharpness."""
         parameters, grid, bound = x.reshape(self.shape), self.grid, np.radians(self.max_angle)
         surface = Surface.of(parameters, grid)
         watched = slice(1, None, len(grid.labels) // _WATCHED_POINTS)
@@ -69,21 +68,28 @@ class LagrangianSpace:
         roughness, from_roughness = measures.roughness(surface, grid)
         overstretch, from_overstretch = measures.overstretch(surface, grid, _STRETCH_LIMIT)
         swing, from_swing = measures.swing(surface, grid, watched)
-        weighted = power_weights(self.modes)[:, None] * samples / grid.times
-        power = np.vdot(weighted, samples)
-        price = 2 / (3 * self.cutoff**3 * power)
+
+        gamma, cubes = power_weights(self.modes), measures.roughness_weights(self.modes)
+        squares = np.mean(samples**2, axis=1)
+        power = gamma @ squares
+        # γ_n/cubes_n falls with n, so the roughness that is left over bounds the power left out.
+        rate = gamma[-1] / cubes[-1] / power
+        left_out = rate * (roughness - cubes @ squares)
+        too_sharp = np.log(measures.sharpness(roughness, power) / self.sharpness)
 
         def pullback(by_alpha: np.ndarray, by_excess: np.ndarray) -> np.ndarray:
             by = surface.zeros()
-            by_samples = fourier.synthesise(by_alpha, grid.times) / grid.times
-            from_samples(by_samples - 2 * price * roughness / power * weighted, by)
-            from_roughness(price, by)
+            by_squares = -rate * cubes - (left_out + by_excess[-1] / 3) * gamma / power
+            by_samples = fourier.synthesise(by_alpha, grid.times)
+            from_samples((by_samples + 2 * by_squares[:, None] * samples) / grid.times, by)
+            from_roughness(rate + by_excess[-1] / (3 * roughness), by)
             from_overstretch(_STRETCH_CHARGE, by)
-            from_swing(by_excess / bound, by)
+            from_swing(by_excess[:-1] / bound, by)
             return surface.pullback(parameters, grid, by).ravel()
 
-        penalty = price * roughness + _STRETCH_CHARGE * overstretch
-        return Candidate(fourier.analyse(samples), penalty, swing / bound - 1, pullback)
+        penalty = left_out + _STRETCH_CHARGE * overstretch
+        excess = np.append(swing / bound - 1, too_sharp)
+        return Candidate(fourier.analyse(samples), penalty, excess, pullback)
 
     def stroke(self, x: np.ndarray, name: str) -> Stroke:
         """The stroke, projected on as many modes as its power needs."""

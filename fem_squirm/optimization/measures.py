@@ -28,6 +28,17 @@ def mode_samples(surface: Surface, grid: Grid, modes: int) -> Measure[np.ndarray
     return amplitudes(surface.xi, stretching, modes), pullback
 
 
+def roughness_weights(modes: int) -> np.ndarray:
+    """n(n+1)(2n+1), which is about 3n³γ_n/2."""
+    n = np.arange(1, modes + 1)
+    return n * (n + 1) * (2 * n + 1.0)
+
+
+def sharpness(roughness: float, power: float) -> float:
+    """(2R/3𝒫)^(1/3): about the cubic mean of the mode number, weighted by the power on a sphere."""
+    return float(np.cbrt(2 * roughness / (3 * power)))
+
+
 def roughness(surface: Surface, grid: Grid) -> Measure[float]:
     """R = Σ n(n+1)(2n+1) ⟨α_n²⟩ over all the modes, without finding any.
 

@@ -19,6 +19,7 @@ class Optimum:
         result: An independent solve of that stroke, with its error estimate.
         objective: "feeding", "swimming" or "custom".
         space: "lagrangian", "eulerian" or "steady".
+        sharpness: The bound on the sharpness of a Lagrangian stroke.
         seed: Of the random start.
         settled: Whether the search ended because it had nothing left to gain.
         history: The columns of `history.csv`, at the resolution of the search.
@@ -27,6 +28,7 @@ class Optimum:
     result: Result
     objective: str
     space: str
+    sharpness: float | None
     seed: int
     settled: bool
     history: dict[str, np.ndarray] = field(repr=False)
@@ -45,6 +47,7 @@ class Optimum:
         """What `--json` prints: the keys of `solve`, and those of the search."""
         summary = self.result.summary() | {
             "max_angle": self.max_angle,
+            "sharpness": self.sharpness,
             "objective": self.objective,
             "space": self.space,
             "seed": self.seed,

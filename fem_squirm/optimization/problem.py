@@ -16,6 +16,8 @@ from fem_squirm.optimization.objectives import Objective
 SPACES = ("lagrangian", "eulerian", "steady")
 MAX_ANGLE = 35.0
 """The bound on Θmax of a Lagrangian stroke, in degrees, where none is given."""
+SHARPNESS = 14.0
+"""Likewise the bound on its sharpness, which is about the mean mode number of its power."""
 
 _PROBES = ((1.3, 0.11, 0.17), (1.9, 0.63, 0.89), (1.1, 0.97, 2.3))  # ⟨J⟩, ⟨U⟩ and 𝒫
 
@@ -27,6 +29,7 @@ class Problem:
     objective: Objective
     pe: float
     max_angle: float | None
+    sharpness: float | None
     space: str
     body: Body
     seed: int
@@ -36,6 +39,7 @@ class Problem:
         objective: str | Objective,
         pe: float,
         max_angle: float | None,
+        sharpness: float | None,
         space: str,
         body: Body,
         seed: int,
@@ -45,16 +49,17 @@ class Problem:
             objective = objectives.NAMED[choice("objective", objective, objectives.NAMED)]
         if choice("space", space, SPACES) == "lagrangian":
             max_angle = number("max_angle", MAX_ANGLE if max_angle is None else max_angle, 1, 90)
-        elif max_angle is not None:
-            raise InputError(f"max_angle bounds trajectories, and {space} strokes have none")
+            sharpness = number("sharpness", SHARPNESS if sharpness is None else sharpness, 3, 30)
+        elif (max_angle, sharpness) != (None, None):
+            given = "sharpness" if max_angle is None else "max_angle"
+            raise InputError(f"{given} bounds trajectories, and {space} strokes have none")
         if number("pe", pe, 0) == 0 and objective is objectives.feeding:
             raise InputError("at pe = 0 every stroke feeds alike: give a positive pe")
         if body.towed:
             raise InputError('a towed body has no stroke to optimise: use drive = "free"')
         objectives.value_of(objective, np.array(_PROBES[1]))
-        return Problem(
-            objective, float(pe), max_angle, space, body, integer("seed", seed, 0, 2**63)
-        )
+        seed = integer("seed", seed, 0, 2**63)
+        return Problem(objective, float(pe), max_angle, sharpness, space, body, seed)
 
     @property
     def name(self) -> str:
@@ -73,6 +78,7 @@ class Problem:
             "pe": self.pe,
             "space": self.space,
             "max_angle": self.max_angle,
+            "sharpness": self.sharpness,
             "seed": self.seed,
             "shape": body.shape,
             "aspect": body.aspect,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -14,6 +15,12 @@ from fem_squirm.optimization.space import Candidate, Space
 ROUND = 40
 """Iterations between updates of the multipliers."""
 
+NEGLIGIBLE = 2e-5
+"""The gain of a round that is not worth another."""
+
+_FIRST_STEP = 0.3
+_RUNAWAY = 1e10  # a power that only an unbounded objective reaches, from a start near 1
+
 COLUMNS = (
     "iteration",
     "stage",
@@ -22,7 +29,7 @@ COLUMNS = (
     "power",
     "efficiency",
     "penalty",
-    "angle_excess",
+    "excess",
 )
 
 
@@ -33,13 +40,16 @@ class State:
     Attributes:
         x: The parameters of the stroke.
         inverse_hessian: What BFGS has learnt.
-        multipliers: Of the bounds on the swing.
+        multipliers: Of the bounds.
         anchor: The parameters with which this stage began.
         history: A row of `COLUMNS` for each iteration.
         stage: 1 while finding the neighbourhood of the optimum, and then 2.
         rounds: How many there have been.
+        price: The greatest `Score.price` that this objective has had.
         gain: Of the last round, as the fraction of the power that would have bought as much.
-        excess: The most by which a swing passes its bound, as a fraction of it.
+            If its line search failed, this is no less than what the gradient still promised.
+        excess: The most by which the stroke passes a bound, as a fraction of it.
+        idle: How many rounds in a row have ended early with nothing to show.
     """
 
     x: np.ndarray
@@ -49,8 +59,10 @@ class State:
     history: np.ndarray
     stage: int = 1
     rounds: int = 0
+    price: float = 0.0
     gain: float = np.inf
     excess: float = 0.0
+    idle: int = 0
 
     @staticmethod
     def start(space: Space, seed: int) -> State:
@@ -58,7 +70,7 @@ class State:
         x = space.start(np.random.default_rng(seed))
         return State(
             x=x,
-            inverse_hessian=0.3 * np.eye(len(x)),
+            inverse_hessian=_FIRST_STEP * np.eye(len(x)),
             multipliers=np.zeros_like(space.candidate(x).excess),
             anchor=x,
             history=np.empty((0, len(COLUMNS))),
@@ -73,13 +85,15 @@ class Merit:
         self._stiffness = 100 * 1.4 ** min(state.rounds, 16)
         self._last: tuple[np.ndarray, Candidate, Score] | None = None
         self._origin = self.look(state.x)[1]
-        if not self._origin.price > 0:
+        # The floor serves an objective that is flat at its peak, such as −(⟨U⟩ − 1)².
+        self.price = max(self._origin.price, state.price / 100)
+        if not self.price > 0:
             raise InputError("the objective does not change with the stroke")
 
     def __call__(self, x: np.ndarray) -> tuple[float, np.ndarray]:
         """The value and the gradient."""
         candidate, score = self.look(x)
-        price, forces = self._origin.price, self.forces(x)
+        price, forces = self.price, self.forces(x)
         count = max(len(forces), 1)
         bounds = np.sum(forces**2 - self._multipliers**2) / (2 * self._stiffness * count)
         value = (self._origin.value - score.value) / price + candidate.penalty + bounds
@@ -97,8 +111,10 @@ class Merit:
         return self._last[1:]
 
 
-def advance(state: State, space: Space, judge: Judge, iterations: int) -> State:
-    """The state after one round of at most so many iterations."""
+def advance(
+    state: State, space: Space, judge: Judge, iterations: int, report: Callable[[np.ndarray], None]
+) -> State:
+    """The state after one round of at most so many iterations, whose rows go to `report`."""
     from scipy.optimize import minimize
 
     merit = Merit(state, space, judge)
@@ -107,24 +123,34 @@ def advance(state: State, space: Space, judge: Judge, iterations: int) -> State:
     def record(x: np.ndarray) -> None:
         candidate, score = merit.look(x)
         _, speed, power = score.figures
+        if power > _RUNAWAY:
+            raise InputError("the objective has no maximum: it grows with the size of the stroke")
         efficiency = judge.mobility.drag * speed**2 / (2 * power)
         excess = candidate.excess.max() if len(candidate.excess) else np.nan
         row = len(history) + 1, state.stage, *score.figures, efficiency, candidate.penalty, excess
         history.append(np.array(row))
+        report(history[-1])
 
     before = merit(state.x)[0]
     options: dict[str, Any] = {"maxiter": iterations, "gtol": 1e-7}
     options["hess_inv0"] = state.inverse_hessian
     found = minimize(merit, state.x, jac=True, method="BFGS", callback=record, options=options)
+    inverse_hessian, gain = _positive_definite(found.hess_inv), float(before - found.fun)
+    idle = found.nit < iterations and gain < NEGLIGIBLE
+    if idle and (promised := found.jac @ inverse_hessian @ found.jac / 2) > NEGLIGIBLE:
+        # The line search failed short of the optimum: what BFGS has learnt may be to blame.
+        inverse_hessian, gain = _FIRST_STEP * np.eye(len(state.x)), float(promised)
     return replace(
         state,
         x=found.x,
-        inverse_hessian=_positive_definite(found.hess_inv),
+        inverse_hessian=inverse_hessian,
         multipliers=merit.forces(found.x),
         history=np.reshape(history, (-1, len(COLUMNS))),
         rounds=state.rounds + 1,
-        gain=float(before - found.fun),
+        price=max(state.price, merit.price),
+        gain=gain,
         excess=float(merit.look(found.x)[0].excess.max(initial=0)),
+        idle=state.idle + 1 if idle else 0,
     )
 
 

@@ -15,8 +15,8 @@ class Candidate:
 
     Attributes:
         alpha: The harmonics of α_n(t), a row for each mode.
-        penalty: What its sharpness is charged, as a fraction of its power.
-        excess: For some material points, the swing over its bound, less one. None may be positive.
+        penalty: What it is charged for what the search cannot resolve, as a fraction of its power.
+        excess: By what fraction it passes each of its bounds. None may be positive.
         pullback: From (G, w) to the gradient of Σ ⟨G_n α_n⟩ + penalty + w·excess.
     """
 

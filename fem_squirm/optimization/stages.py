@@ -5,8 +5,10 @@ pursues the objective itself, since swimming would lead it to the treadmill what
 Each stage discretises the transport problem for the stroke with which it begins.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+
+import numpy as np
 
 from fem_squirm.case import Case, Resolution
 from fem_squirm.optimization import objectives, search
@@ -17,17 +19,19 @@ from fem_squirm.optimization.problem import Problem
 from fem_squirm.optimization.search import State
 from fem_squirm.optimization.space import Space
 
-_EULERIAN_HARMONICS = 4
 _TRANSPORT_TOL = 1e-3
-_SETTLED = {1: 2e-4, 2: 2e-5}  # the gain of a round at which each stage ends
-_SLACK = 3e-4  # by which the swing may pass its bound then; the final stroke is drawn in
+_TRANSPORT_RTOL = 1e-8  # the line search must tell gains far smaller than the mesh's error
+_SLACK = 3e-4  # by which a settled stroke may pass a bound; its swing is then drawn in
+_PATIENCE = 5  # idle rounds after which a stage is given up
 
 
 def space_of(problem: Problem) -> Space:
     """The family of strokes to search."""
-    if problem.max_angle is not None:
-        return LagrangianSpace.of(problem.max_angle)
-    return EulerianSpace(0 if problem.space == "steady" else _EULERIAN_HARMONICS)
+    if problem.max_angle is not None and problem.sharpness is not None:
+        return LagrangianSpace.of(problem.max_angle, problem.sharpness)
+    if problem.space == "steady":
+        return EulerianSpace(modes=24, harmonics=0)
+    return EulerianSpace(modes=12, harmonics=4)
 
 
 def settled(state: State) -> bool:
@@ -35,24 +39,38 @@ def settled(state: State) -> bool:
     return state.stage == 2 and _stage_settled(state)
 
 
-def rounds(problem: Problem, space: Space, state: State, iterations: int) -> Iterator[State]:
-    """The state after each round, until the search settles or has had so many iterations in all.
+def finished(state: State, iterations: int) -> bool:
+    """Whether the search has settled, is stuck, or has had so many iterations in all."""
+    return len(state.history) >= iterations or (state.stage == 2 and _stage_over(state))
 
-    Stage 1 has at most two thirds of them.
-    """
+
+def rounds(
+    problem: Problem,
+    space: Space,
+    state: State,
+    iterations: int,
+    report: Callable[[np.ndarray], None],
+) -> Iterator[State]:
+    """The state after each round. Stage 1 has at most two thirds of the iterations."""
     judge = None
-    while not settled(state) and len(state.history) < iterations:
+    while not finished(state, iterations):
         left = (iterations if state.stage == 2 else 2 * iterations // 3) - len(state.history)
-        if state.stage == 1 and (left <= 0 or _stage_settled(state)):
-            state, judge = replace(state, stage=2, anchor=state.x, gain=float("inf")), None
+        if state.stage == 1 and (left <= 0 or _stage_over(state)):
+            price = 0.0 if problem.space == "lagrangian" else state.price
+            state = replace(state, stage=2, anchor=state.x, price=price, gain=np.inf, idle=0)
+            judge = None
             continue
         judge = judge or _judge(problem, space, state)
-        state = search.advance(state, space, judge, min(search.ROUND, left))
+        state = search.advance(state, space, judge, min(search.ROUND, left), report)
         yield state
 
 
 def _stage_settled(state: State) -> bool:
-    return state.gain < _SETTLED[state.stage] and (state.excess < _SLACK or state.gain == 0)
+    return state.gain < search.NEGLIGIBLE and state.excess < _SLACK
+
+
+def _stage_over(state: State) -> bool:
+    return _stage_settled(state) or state.idle >= _PATIENCE
 
 
 def _judge(problem: Problem, space: Space, state: State) -> Judge:
@@ -71,4 +89,4 @@ def _judge(problem: Problem, space: Space, state: State) -> Judge:
         resolution = Resolution(modes=space.modes, harmonics=2 * space.harmonics)
     stroke = space.stroke(state.anchor, "search")
     case = Case(stroke, pe=problem.pe, tol=_TRANSPORT_TOL, body=problem.body, resolution=resolution)
-    return Judge(problem.objective, response, problem.pe, Feeding(case))
+    return Judge(problem.objective, response, problem.pe, Feeding(case, rtol=_TRANSPORT_RTOL))

@@ -18,6 +18,7 @@ from fem_squirm.strokes.stroke import Stroke
 from fem_squirm.strokes.trajectories import Trajectories
 
 _MARGIN = 2e-5  # below the bound on Θmax, so that a table of the stroke keeps to it as well
+_AT_REST = 1e-6  # the share of ξ = μ0, without which points in a front could meet in round-off
 
 
 def log_stretch(parameters: np.ndarray, labels: np.ndarray) -> np.ndarray:
@@ -70,6 +71,8 @@ def _trajectories(parameters: np.ndarray, points: int = 768) -> Trajectories:
     labels = -np.cos(np.linspace(0, np.pi, points + 1))
     harmonics = fourier.analyse(integral(labels, interpolant(stretch)) - 1)
     used = np.flatnonzero(np.abs(harmonics).max(axis=0) > 1e-12)[-1] + 1
+    harmonics *= 1 - _AT_REST
+    harmonics[:, 0] += _AT_REST * labels
     harmonics[[0, -1]] = 0
     harmonics[[0, -1], 0] = -1, 1
     return Trajectories(labels, harmonics[:, :used])
