@@ -31,4 +31,4 @@ def run(args: argparse.Namespace) -> int:
     if args.out is not None:
         study.save(args.out, overwrite=args.overwrite)
         common.warn(f"Saved in {args.out}")
-    return common.status_of(study.automatic.converged)
+    return common.status_of(study.converged)

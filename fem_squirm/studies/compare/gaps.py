@@ -10,6 +10,7 @@ from fem_squirm.result import Result
 
 _SHELLS = 1 + np.geomspace(0.002, 1, 20)  # copies of the outline, from the wall to twice its size
 _POINTS_ON_A_SHELL = 49
+_BETWEEN_SAMPLES = 1.1  # the methods take the largest error of J(t) at a few times per harmonic
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,7 @@ class Pair:
     Attributes:
         mean_uptake: The gap in ⟨J⟩, relative to it.
         uptake: The largest gap in J(t), relative to ⟨J⟩.
-        field: The root-mean-square gap in c near the body, over a period, if both have a field.
+        field: The mean near the body of the gap in c (its r.m.s. in time), if both have a field.
     """
 
     first: str
@@ -48,17 +49,12 @@ class Pair:
         harmonics = max(len(each.uptake_harmonics) for each in both) - 1
         one, other = (fourier.resize(each.uptake_harmonics, harmonics) for each in both)
         largest = np.abs(fourier.synthesise(one - other, 16 * harmonics + 1)).max()
+        mean = abs(first.mean_uptake - second.mean_uptake)
         return Pair(
             first.method,
             second.method,
-            Gap(
-                abs(first.mean_uptake - second.mean_uptake) / unit,
-                sum(each.error_estimate * abs(each.mean_uptake) for each in both) / unit,
-            ),
-            Gap(
-                float(largest) / unit,
-                sum(_signal_error(each) * abs(each.mean_uptake) for each in both) / unit,
-            ),
+            Gap(mean / unit, sum(map(mean_error, both)) / unit),
+            Gap(float(largest) / unit, sum(map(signal_error, both)) / unit),
             _field_gap(first, second),
         )
 
@@ -75,8 +71,19 @@ class Pair:
         return False if False in verdicts else None if None in verdicts else True
 
 
-def _signal_error(result: Result) -> float:
-    return max(result.uptake_error, result.error_estimate)
+def mean_error(result: Result) -> float:
+    """The absolute error that a result admits to in ⟨J⟩."""
+    return _absolute(result, result.error_estimate)
+
+
+def signal_error(result: Result) -> float:
+    """The same for J(t), at any time."""
+    return _absolute(result, _BETWEEN_SAMPLES * max(result.uptake_error, result.error_estimate))
+
+
+def _absolute(result: Result, relative: float) -> float:
+    """An estimate may be relative to the true ⟨J⟩, which may be that much larger."""
+    return relative * abs(result.mean_uptake) / (1 - min(relative, 0.5))
 
 
 def _field_gap(first: Result, second: Result) -> Gap | None:
@@ -91,5 +98,10 @@ def _field_gap(first: Result, second: Result) -> Gap | None:
     signals = [field.at(z, rho) for field in fields]
     harmonics = max(signal.shape[-1] for signal in signals) - 1
     gap = np.subtract(*(fourier.resize(signal, harmonics) for signal in signals))
-    size = math.sqrt(np.nanmean(fourier.mean_product(gap, gap)))
-    return Gap(size, sum(math.sqrt(_signal_error(each)) for each in (first, second)))
+    # A mean by area keeps a thin wake, which the uptake does not feel, from ruling the gap.
+    sizes = np.sqrt(fourier.mean_product(gap, gap))
+    shared = np.isfinite(sizes)
+    size = float(np.average(sizes[shared], weights=rho[shared]))
+    return Gap(
+        size, sum(math.sqrt(signal_error(each) / abs(each.mean_uptake)) for each in (first, second))
+    )

@@ -9,6 +9,7 @@ from fem_squirm import api, fourier
 from fem_squirm.case import Case
 from fem_squirm.result import Result
 from fem_squirm.studies import report
+from fem_squirm.studies.compare.gaps import mean_error, signal_error
 from fem_squirm.studies.compare.user_table import UserTable
 
 _FIELD_GAIN, _FINEST_TOL = 100, 1e-9
@@ -57,18 +58,17 @@ class Predictor:
         cases = [case.replace(**{key: float(value)}) for value in peclet]
         results = tuple(map(self.solve, cases))
         values = np.array([result.mean_uptake for result in results])
-        errors = np.array([result.error_estimate for result in results])
+        errors = np.array([mean_error(result) for result in results])
         # d⟨J⟩/d log Pe: ⟨J⟩ grows no faster than √Pe, and ⟨J⟩ − 1 no faster than Pe².
         slope = values / 2 if case.body.damkohler else np.minimum(values / 2, 2 * abs(values - 1))
         play = slope * table.play[key] / np.where(peclet > 0, peclet, 1)
-        return Prediction(values, errors * values, play, results)
+        return Prediction(values, errors, play, results)
 
     def _signal(self, case: Case, table: UserTable) -> Prediction:
         result, t, play = self.solve(case), table.points["t"], table.play["t"]
         values = _signal_at(result, t)
-        error = max(result.uptake_error, result.error_estimate) * result.mean_uptake
         moved = np.maximum(*(abs(_signal_at(result, t + way * play) - values) for way in (1, -1)))
-        return Prediction(values, np.full_like(values, error), moved, (result,))
+        return Prediction(values, np.full_like(values, signal_error(result)), moved, (result,))
 
     def _field(self, case: Case, table: UserTable) -> Prediction:
         """`tol` bounds the error of the uptake, not that of c. So c comes from a much tighter

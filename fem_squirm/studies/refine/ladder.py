@@ -9,6 +9,8 @@ import numpy as np
 from fem_squirm import limits
 from fem_squirm.case import Case, Resolution
 from fem_squirm.errors import InputError, choice, integer
+from fem_squirm.fields import Grid, GridField
+from fem_squirm.geometry.grading import regraded, resized
 from fem_squirm.result import Result
 
 SETTINGS = {
@@ -30,12 +32,14 @@ class Ladder:
     """The resolutions of a study, from coarse to fine.
 
     Attributes:
+        like: A result on the mesh whose grading the levels share.
         settings: The varied setting as one number: for a mesh, its radial cells.
         formal_order: The order that theory expects, where convergence follows a known power.
         complete: Whether the last level leaves nothing out.
     """
 
     resolutions: list[Resolution]
+    like: Result
     settings: list[float]
     formal_order: float | None = None
     complete: bool = False
@@ -63,7 +67,7 @@ def ladder(case: Case, automatic: Result, vary: str, count: int) -> Ladder:
     given = {key: value for key, value in asdict(fixed).items() if value is not None}
     held = replace(automatic.resolution, **given)
     doubling = [2**level for level in range(count)]
-    formal, complete = None, False
+    like, complete = automatic, False
     if vary == "mesh":
         held = replace(held, degree=fixed.degree or _MESH_DEGREE)
         assert held.cells is not None
@@ -71,13 +75,19 @@ def ladder(case: Case, automatic: Result, vary: str, count: int) -> Ladder:
         _require_at_most("cells", max(held.cells) * doubling[-1], limits.SPATIAL_UNKNOWNS)
         resolutions = [replace(held, cells=(radial * n, angular * n)) for n in doubling]
         # The flux comes from the weak residual, so it converges at twice the degree.
-        return Ladder(resolutions, [radial * n for n in doubling], 2 * (held.degree or 0))
+        return Ladder(resolutions, like, [radial * n for n in doubling], 2 * (held.degree or 0))
 
     settings: Any
     if vary == "domain":
         assert held.radius is not None
         first = fixed.radius or max(_SMALLEST_RADIUS, round(held.radius / 2 ** (count + 1)))
         settings = [float(first * n) for n in doubling]
+        field = automatic.fields["concentration"]
+        assert isinstance(field, GridField) and held.cells is not None
+        frequency = automatic.epsilon * _repeats(case)
+        grid = _with_edges_at(regraded(field.grid, held.cells), settings, frequency)
+        like = replace(automatic, fields={"concentration": replace(field, grid=grid)})
+        held = replace(held, cells=grid.cells)
     elif vary == "degree":
         settings = [(fixed.degree or 1) + level for level in range(count)]
     elif vary == "harmonics":
@@ -89,7 +99,21 @@ def ladder(case: Case, automatic: Result, vary: str, count: int) -> Ladder:
     else:
         settings, complete = _modes(case, automatic, count)
     resolutions = [replace(held, **{SETTINGS[vary]: setting}) for setting in settings]
-    return Ladder(resolutions, settings, formal, complete)
+    return Ladder(resolutions, like, settings, None, complete)
+
+
+def _with_edges_at(grid: Grid, radii: list[float], frequency: float) -> Grid:
+    """One grid that each level cuts at an edge, so that the levels differ in nothing else.
+
+    A far boundary that oscillating fluid crosses has a layer of its own, 1/√(ε k) thick. Left
+    unresolved, that would pass for the error of the domain.
+    """
+    depths = np.array([2, 8, 32]) / np.sqrt(frequency) if frequency else np.zeros(0)
+    layers = [radius - depths[depths < radius / 3] for radius in radii]
+    added = np.log(np.concatenate([radii, *layers]))
+    own = resized(grid, radii[-1]).s
+    apart = np.abs(np.subtract.outer(own, added)).min(axis=1) > 1e-3
+    return Grid(np.sort(np.r_[own[apart], added]), grid.theta, grid.map)
 
 
 def _modes(case: Case, automatic: Result, count: int) -> tuple[list[int], bool]:

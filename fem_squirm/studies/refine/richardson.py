@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-_SAFETY, _CAUTION = 1.25, 3.0  # Roache's factors, with and without a confirmed order
+_SAFETY, CAUTION = 1.25, 3.0  # Roache's factors, with and without a confirmed order
 _SAME_ORDER = 0.1
 
 STATEMENTS = {
@@ -21,13 +21,13 @@ STATEMENTS = {
     "accelerating": "The levels are not in an asymptotic range of constant rate: "
     "the error falls ever faster.",
     "irregular": "The levels are not in the asymptotic range: the rate changes from level to "
-    "level. Take the extrapolated value as a guide, and add levels.",
-    "oscillating": "The levels are not in the asymptotic range: the values oscillate. "
-    "The finest stands in for the extrapolated value.",
+    "level.",
+    "oscillating": "The levels are not in the asymptotic range: the values oscillate.",
     "diverging": "The levels are not in the asymptotic range: the changes between them do not "
     "shrink, so nothing can be extrapolated. Add levels, or start finer.",
-    "round-off": "The levels have reached round-off: the last change is noise, and the finest "
-    "value stands in for the extrapolated one.",
+    "round-off": "The levels have reached round-off: the last change is noise.",
+    "negligible": "The levels are not in the asymptotic range: this setting hardly matters, and "
+    "its changes are lost in the error of the others.",
     "complete": "The finest level keeps every mode of the flow, so it is the limit itself.",
     "misleading": "The levels are not in the asymptotic range: they seem to settle, but away from "
     "the automatic solve. The index covers that gap. Add levels, or start finer.",
@@ -40,7 +40,7 @@ class Limit:
 
     Attributes:
         status: A key of `STATEMENTS`.
-        value: The limit, if the levels approach one.
+        value: The limit; the finest value if there is no rate to go by; None if there is no limit.
         gci: A bound on the relative error of the finest level.
         orders: At each level, the slope of log error against log setting, from it and the two
             levels before. None where a change is round-off.
@@ -73,7 +73,7 @@ def extrapolate(
     orders = (None, None, *(None if np.isnan(slope) else float(slope) for slope in slopes))
     last, ratio = float(abs(changes[-1])), float(ratios[-1])
     if not clear[-1]:
-        return Limit("round-off", finest, _CAUTION * noise, orders)
+        return Limit("round-off", finest, CAUTION * noise, orders)
     if not abs(ratio) < 1:
         return Limit("diverging", None, None, orders)
 
@@ -87,8 +87,10 @@ def extrapolate(
     else:
         # The last change may itself be small by luck, so the one before it counts as well.
         change = max(last, slowest * float(abs(changes[-2])))
-        gci = _CAUTION * change * max(1, slowest / (1 - slowest))
-    rest = (finest - values[-2]) * ratio / (1 - ratio) if ratio > 0 else 0
+        gci = CAUTION * change * max(1, slowest / (1 - slowest))
+    # Without a steady rate, or a theory that promises one, extrapolating does as much harm as good.
+    steady = status in ("asymptotic", "unconfirmed") or (formal is not None and ratio > 0)
+    rest = (finest - values[-2]) * ratio / (1 - ratio) if steady else 0
     return Limit(status, finest + rest, max(gci, noise), orders)
 
 

@@ -10,11 +10,11 @@ from fem_squirm.errors import InputError
 from fem_squirm.result import Result
 from fem_squirm.strokes import Stroke
 from fem_squirm.studies.refine import ladder
-from fem_squirm.studies.refine.richardson import Limit, extrapolate
+from fem_squirm.studies.refine.richardson import CAUTION, Limit, extrapolate
 from fem_squirm.studies.refine.study import Level, Refinement
 
-_TIGHT = 1e-10  # a `tol` at which `solve_fixed` iterates to round-off
-_ROUND_OFF, _ITERATION = 2e-12, 1e-9
+_RTOL = 1e-12  # of the iteration over harmonics
+_ROUND_OFF = 2e-12
 
 
 def refine(
@@ -49,18 +49,17 @@ def refine(
     with parallel.single_threaded():
         plan = ladder.ladder(case, automatic, vary, levels)
     _require_affordable(plan.resolutions[-1], automatic)
-    # Off the sphere `tol` also sets the flow, which must stay that of the automatic solve.
-    sphere = case.body.shape == "sphere"
-    tight = case.replace(tol=min(case.tol, _TIGHT)) if sphere else case
-    results = [_bare(solve_fixed(tight, each, automatic, comm)) for each in plan.resolutions]
+    results = [_bare(solve_fixed(case, each, plan.like, comm, _RTOL)) for each in plan.resolutions]
 
     values = [result.mean_uptake for result in results]
-    iterated = not sphere and plan.resolutions[-1].harmonics
-    noise = _ITERATION if iterated else _ROUND_OFF
+    noise = 10 * _RTOL if plan.resolutions[-1].harmonics else _ROUND_OFF
     limit = extrapolate(plan.settings, values, noise, plan.formal_order)
     notes = list(automatic.notes)
     if plan.complete:
         limit = replace(limit, status="complete", value=values[-1], gci=0.0)
+    spread = (max(values[-3:]) - min(values[-3:])) / values[-1]
+    if limit.status == "diverging" and spread < min(automatic.error_estimate, case.tol) / 10:
+        limit = Limit("negligible", values[-1], CAUTION * spread, (None,) * len(values))
     if len(results) < levels:
         notes.append(f"The flow has modes for only {len(results)} levels.")
     limit, remarks = _checked(limit, values[-1], automatic, _held_by_hand(case, vary))

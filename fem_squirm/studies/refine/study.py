@@ -37,6 +37,7 @@ class Level:
         error: Relative distance to the extrapolated value, or to the finest level if there is
             none. None for a level that is itself that value.
         order: Observed from this level and the two before it.
+        reason: Why the level's equations were not solved; None if they were.
     """
 
     setting: float
@@ -47,6 +48,7 @@ class Level:
     uptake_range: float
     error: float | None
     order: float | None
+    reason: str | None
 
     @staticmethod
     def of(result: Result, setting: float, order: float | None, limit: float) -> Level:
@@ -59,6 +61,7 @@ class Level:
             uptake_range=result.uptake_range,
             error=abs(result.mean_uptake / limit - 1) or None,
             order=order,
+            reason=result.reason,
         )
 
 
@@ -70,7 +73,8 @@ class Refinement:
         status: "asymptotic", or a word for what the levels do instead; `statement` spells it out.
         observed_order: Slope of log error against log setting, at the finest level that shows one.
         formal_order: What theory expects of a mesh study: twice the degree.
-        extrapolated: The limit in this one setting; None if the levels show none.
+        extrapolated: The limit in this one setting. The finest value stands in where the levels show
+            no rate to go by. None if they show no limit.
         gci: Grid-convergence index: a bound on the finest level's relative error from this setting.
         automatic: The solve to `tol`, whose estimate covers all settings.
     """
@@ -99,10 +103,11 @@ class Refinement:
             order += f" (theory: {self.formal_order:g})"
         elif self.observed_order is not None and self.vary != "domain":
             order += " (a local slope: this error follows no fixed power)"
+        stand_in = " (the finest level stands in for it)" * self._unextrapolated
         rows = {
             "held": self._held(),
             "observed order": order,
-            "extrapolated": plain(self.extrapolated, ".12g"),
+            "extrapolated": plain(self.extrapolated, ".12g") + stand_in,
             "GCI": f"{small(self.gci)} (relative, of the finest level, in this setting alone)",
             "automatic solve": f"{automatic.mean_uptake:.12g} "
             f"(relative error under {small(automatic.error_estimate)}, from all settings)",
@@ -110,18 +115,32 @@ class Refinement:
         lines = [self._title(), self._listing().text(), ""]
         lines += [f"  {label:<18}{value}" for label, value in rows.items()]
         lines += [self.statement, *(f"Note: {note}" for note in self.notes)]
+        lines += [
+            f"Level {number} was NOT solved: {level.reason}"
+            for number, level in enumerate(self.levels, 1)
+            if level.reason
+        ]
         if not automatic.converged:
             lines.append(f"The automatic solve did NOT meet its tolerance: {automatic.reason}")
         return "\n".join(lines)
+
+    @property
+    def converged(self) -> bool:
+        """Whether every level was solved, and the automatic solve met its tolerance."""
+        return self.automatic.converged and not any(level.reason for level in self.levels)
 
     @property
     def statement(self) -> str:
         """Whether the levels are in the asymptotic range, in words."""
         return STATEMENTS[self.status]
 
+    @property
+    def _unextrapolated(self) -> bool:
+        return self.extrapolated == self.levels[-1].mean_uptake
+
     def summary(self) -> dict[str, Any]:
         """What `--json` prints."""
-        keys = "observed_order formal_order extrapolated gci status statement"
+        keys = "observed_order formal_order extrapolated gci status statement converged"
         return {
             "vary": self.vary,
             "levels": [asdict(level) for level in self.levels],
@@ -134,10 +153,11 @@ class Refinement:
 
     def latex(self) -> str:
         """The table, with its findings in the caption."""
-        against = "finest level" if self.extrapolated is None else "extrapolated value"
+        limit = None if self._unextrapolated else self.extrapolated
+        against = "finest level" if limit is None else "extrapolated value"
         findings = {
             "observed order": (self.observed_order, ".2f"),
-            "extrapolated value": (self.extrapolated, ".12g"),
+            "extrapolated value": (limit, ".12g"),
             "grid-convergence index": (self.gci, ".1e"),
         }
         found = "".join(
