@@ -18,7 +18,7 @@ STEPS = 3600
 
 
 def delay(result: fs.Result) -> float:
-    """In periods, from the greatest speed to the greatest uptake; to the first, if there are two."""
+    """In periods, from the greatest speed to the greatest uptake (the first, of two)."""
     t = 2 * np.pi * np.arange(STEPS) / STEPS
     uptake = np.roll(result.uptake(t), -np.argmax(np.abs(result.speed(t))))
     peaks = (uptake > np.roll(uptake, 1)) & (uptake >= np.roll(uptake, -1))
