@@ -72,7 +72,7 @@ def solve(
         from fem_squirm.transport import solve as finite_elements
 
         with parallel.single_threaded():
-            result = finite_elements.solve(case, _ranks(comm), adjoint)
+            result = finite_elements.solve(case, parallel.ranks(comm), adjoint)
     return _with_notes(result)
 
 
@@ -103,7 +103,7 @@ def gradient(
     from fem_squirm.transport.gradient import differentiate
 
     with parallel.single_threaded():
-        found = differentiate(case, _ranks(comm), check)
+        found = differentiate(case, parallel.ranks(comm), check)
     return replace(found, result=_with_notes(found.result))
 
 
@@ -145,10 +145,6 @@ def as_case(problem: Case | Stroke | str, **keywords: Any) -> Case:
 
         clean_outline(case.body.profile)
     return case
-
-
-def _ranks(comm: Any) -> Any:
-    return parallel.world() if comm is None else comm
 
 
 def _with_notes(result: Result) -> Result:

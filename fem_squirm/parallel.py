@@ -2,7 +2,9 @@
 
 import os
 import sys
+import time
 from contextlib import AbstractContextManager
+from functools import cache
 from typing import Any
 
 _LAUNCHER_SIZES = ("PMI_SIZE", "OMPI_COMM_WORLD_SIZE", "SLURM_STEP_NUM_TASKS")
@@ -26,6 +28,30 @@ def launched_size() -> int:
 def is_root() -> bool:
     """Whether this is the process that prints and writes."""
     return launched_size() == 1 or world().rank == 0
+
+
+def ranks(comm: Any) -> Any:
+    """The ranks that share a solve: `comm`, or all of them."""
+    comm = world() if comm is None else comm
+    if comm.size > 1:
+        _abort_on_uncaught_errors()
+    return comm
+
+
+@cache
+def _abort_on_uncaught_errors() -> None:
+    """A rank that dies alone would wait for ever in MPI_Finalize, and the others for it."""
+    from mpi4py.run import set_abort_status
+
+    report = sys.excepthook
+
+    def hook(*error: Any) -> None:
+        report(*error)
+        sys.stderr.flush()
+        time.sleep(0.2)  # lets the launcher pass the message on
+        set_abort_status(1)
+
+    sys.excepthook = hook
 
 
 def single_threaded() -> AbstractContextManager[Any]:

@@ -36,9 +36,9 @@ def advection_degree(degree: int) -> int:
     return 3 * degree - 1
 
 
-def body_mass(c: Expr, v: Expr, chart: Chart, weight: float = 0) -> ufl.Form:
+def body_mass(c: Expr, v: Expr, chart: Chart) -> ufl.Form:
     """∮ c v dS over the body."""
-    return chart.body(chart.rho ** chart.constant(weight) * c * v)
+    return chart.body(c * v)
 
 
 def far_mass(c: Expr, v: Expr, chart: Chart, weight: float = 0, power: float = 0) -> ufl.Form:

@@ -86,6 +86,11 @@ class Space:
         function.x.array[:] = values
         return function
 
+    def compile(self, *forms: Term) -> None:
+        """Make sure that these forms are compiled for this kind of element."""
+        for form in forms:
+            cached_kernel(form, *self._elements)
+
     def matrix(self, form: Term, *arguments: float) -> csr_array:
         """The matrix of one of the package's forms, assembled once. Do not change it."""
         key = (form, *arguments)

@@ -12,6 +12,7 @@ from numpy.polynomial.legendre import legvander
 
 from fem_squirm import fourier, limits
 from fem_squirm.case import Case, Resolution
+from fem_squirm.elements import forms
 from fem_squirm.elements.capacitance import capacitance
 from fem_squirm.elements.structured import GridSpace, grid_space
 from fem_squirm.elements.unstructured import MeshSpace
@@ -87,6 +88,8 @@ class Discrete:
             if isinstance(level.domain, Grid)
             else MeshSpace(level.domain, level.degree)
         )
+        # Steady strokes do not use it, but a new stroke should never have to wait for a compiler.
+        self.space.compile(forms.mass)
         self.streams = flow.streams(self.space.conformal, level.modes)
         self.streams[self.space.body] = self.streams[self.space.axis] = 0
         # The same space gives the unit, so that J = 1 at rest and errors of shape largely cancel.

@@ -55,7 +55,7 @@ class Transport:
     @property
     def mass(self) -> csr_array:
         """The matrix of ∂c/∂t."""
-        return self.space.matrix(forms.mass, 0)
+        return self.space.matrix(forms.mass)
 
     @cached_property
     def oscillation(self) -> np.ndarray:
@@ -67,7 +67,7 @@ class Transport:
         """The matrix of Da ∮ c v on a partial absorber; zero on a perfect one."""
         if self.damkohler is None:
             return csr_array(self.steady.shape)
-        return self.damkohler * self.space.matrix(forms.body_mass, 0)
+        return self.damkohler * self.space.matrix(forms.body_mass)
 
     @property
     def split(self) -> Condensation:

@@ -1,0 +1,30 @@
+"""The values in data/cases.json, from a Legendre–Chebyshev–Fourier code that is not ours."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+import fem_squirm as fs
+from fem_squirm.io.case_file import case_from_mapping
+
+DATA = Path(__file__).parents[1] / "data"
+CASES = json.loads((DATA / "cases.json").read_text())
+
+
+@pytest.mark.parametrize("tol", [1e-4, 1e-6])
+@pytest.mark.parametrize("name", CASES)
+def test_the_value_is_met_and_the_estimate_covers_the_error(name, tol):
+    entry = CASES[name]
+    result = fs.solve(case_from_mapping(entry["case"], DATA), tol=tol)
+    expected = dict(entry["expect"])
+    mean = expected.pop("mean_uptake")
+    error = abs(result.mean_uptake / mean - 1)
+    assert result.converged
+    assert result.error_estimate <= tol
+    assert error <= max(tol, entry["uncertainty"])
+    assert error <= result.error_estimate + entry["uncertainty"]
+    if spread := expected.pop("uptake_range", 0):  # given to five digits
+        assert abs(result.uptake_range - spread) <= 2 * result.uptake_error * mean + 5e-5 * spread
+    for key, value in expected.items():
+        assert getattr(result, key) == pytest.approx(value, rel=tol / 10, abs=1e-9), key
