@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -35,9 +35,17 @@ class Sheet:
     @staticmethod
     def of(field: Field, frame: Frame) -> Sheet:
         fine = field.tessellate(fine_subdivisions(field))
-        return Sheet(fine.points, fine.cells, fine.harmonics).keeping(
-            frame.meets(fine.points[fine.cells])
-        )
+        sheet = Sheet(fine.points, fine.cells, fine.harmonics)
+        return sheet.keeping(frame.meets(fine.points[fine.cells]))._welded(1e-11 * frame.width)
+
+    def _welded(self, distance: float) -> Sheet:
+        """With one point wherever cells bring their own copies. A seam would cut each contour."""
+        from scipy.spatial import KDTree
+
+        lower, higher = KDTree(self.points).query_pairs(distance, output_type="ndarray").T
+        first = np.arange(len(self.points))
+        np.minimum.at(first, higher, lower)
+        return replace(self, cells=first[self.cells]).keeping(np.ones(len(self.cells), bool))
 
     def keeping(self, chosen: np.ndarray) -> Sheet:
         """Only the chosen cells, and their points."""

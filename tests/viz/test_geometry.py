@@ -1,5 +1,8 @@
 """Frames, streamlines and markers, before anything is rendered."""
 
+from dataclasses import replace
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 
@@ -78,3 +81,18 @@ def test_a_treadmill_keeps_markers_in_view_and_hides_their_return(handmade):
 def test_the_surface_of_a_towed_body_is_at_rest(handmade):
     result = handmade(case=Case("B", pe=5, body=Body(drive="towed")))
     assert not np.diff(markers.follow(result, fourier.times(4))[0]).any()
+
+
+def test_streamlines_are_whole_where_cells_share_no_points(handmade):
+    stream = handmade("treadmill").fields["stream"]
+
+    def apart(subdivisions):
+        fine = stream.tessellate(min(subdivisions, 8))
+        corners = fine.cells.ravel()
+        cells = np.arange(corners.size).reshape(fine.cells.shape)
+        noise = 1e-15 * np.random.default_rng(0).normal(size=(corners.size, 2))
+        points = fine.points[corners] * (1 + noise)
+        return replace(fine, points=points, cells=cells, harmonics=fine.harmonics[corners])
+
+    paths = Streamlines.of(SimpleNamespace(tessellate=apart), BOX, np.zeros(1)).paths(0)
+    assert len(arrowheads(paths, BOX, 0.1)) == len(paths) == 8
