@@ -1,5 +1,7 @@
 """Sparse LU factorisations of matrices that need no pivoting and are already in a good order."""
 
+import resource
+from functools import partial
 from typing import Any
 
 from mpi4py import MPI
@@ -7,13 +9,28 @@ from mpi4py import MPI
 import numpy as np
 from petsc4py import PETSc
 from scipy.sparse import csc_array
-from scipy.sparse.linalg import splu
+from scipy.sparse.linalg import spilu, splu
 
 
 def super_lu(matrix: csc_array, ordering: str = "NATURAL") -> Any:
     """SuperLU's factors. They may be complex, which those of a real PETSc cannot."""
-    options = {"SymmetricMode": True, "Equil": False}
-    return splu(matrix, ordering, diag_pivot_thresh=0, relax=4, panel_size=4, options=options)
+    # `splu` reserves 15 times the address space that it uses, which counts against `ulimit -v`.
+    # The incomplete factorisation, told to drop nothing, is slower but takes only what it needs.
+    capped = resource.getrlimit(resource.RLIMIT_AS)[0] != resource.RLIM_INFINITY
+    factorise = partial(spilu, drop_tol=0, fill_factor=5, drop_rule="basic") if capped else splu
+    try:
+        return factorise(
+            matrix,
+            permc_spec=ordering,
+            diag_pivot_thresh=0,
+            relax=4,
+            panel_size=4,
+            options={"SymmetricMode": True, "Equil": False},
+        )
+    except RuntimeError as error:
+        if "malloc" in str(error).lower():
+            raise MemoryError(error) from None
+        raise
 
 
 class RealLU:

@@ -115,8 +115,8 @@ def _derivatives(result: Result, solution: Solution) -> Gradient:
     scale = flow.motion.velocity_scale
     cost = result.epsilon * own.epsilon * (flow.mobility(modes).power @ alpha) / scale**2
     count = 32 * (harmonics // 16 + 1)
-    samples = (fourier.synthesise(f, count) for f in (fixed_epsilon - cost, fixed_epsilon))
-    return Gradient(result, fourier.times(count), *samples, by_pe=own.epsilon / scale)
+    at_pe, at_epsilon = fourier.synthesise(np.array([fixed_epsilon - cost, fixed_epsilon]), count)
+    return Gradient(result, fourier.times(count), at_pe, at_epsilon, own.epsilon / scale)
 
 
 def taylor_order(change: Callable[[float], float], slope: float, step: float = 0.02) -> float:
@@ -185,8 +185,8 @@ def _taylor_orders(result: Result, solution: Solution) -> dict[str, float]:
 
         # Relabelling the points a little keeps even a sharp front from crossing.
         envelope = paths.spline(paths.labels, 1) * (1 - paths.labels**2)[:, None]
-        shifts = [_wobble(envelope, paths.labels, rng) for _ in range(2)]
-        shift = off_the_kink(*shifts, lambda d: slope(d, speeds[:, None]))
+        first, second = (_wobble(envelope, paths.labels, rng) for _ in range(2))
+        shift = off_the_kink(first, second, lambda d: slope(d, speeds[:, None]))
         shift *= 0.3 / np.abs(shift).max()
         start = fourier.resize(paths.harmonics, shift.shape[1] - 1)
         origin = change(project(Trajectories(paths.labels, start))[0])

@@ -129,7 +129,7 @@ class PeriodicSolver:
             response -= self._factor(last).solve(carried)
         response = self._summed(response)
         flux = self._flux(response, carried, np.full(reach, last)).sum(axis=0)
-        return np.abs(flux), 2 * float(np.abs(np.vecdot(response, carried, axis=0)).sum())
+        return np.abs(flux), 2 * float(np.abs(np.vecdot(response.T, carried.T)).sum())
 
     def _solve_steady(self, prescribed: np.ndarray, load: np.ndarray, adjoint: bool) -> State:
         factor = self._shared if self.comm.size > 1 else self._factor(0)

@@ -123,8 +123,9 @@ class Scales:
 
     @property
     def _damping(self) -> tuple[np.ndarray, np.ndarray]:
-        n, k = np.indices(self.flow.coefficients.shape, sparse=True)
-        return n + 1, np.hypot((n + 1) ** 2, k * self.epsilon)
+        modes, harmonics = self.flow.coefficients.shape
+        n = np.arange(1, modes + 1)[:, None]
+        return n, np.hypot(n**2, np.arange(harmonics) * self.epsilon)
 
 
 def _rounded(length: float) -> float:
