@@ -73,8 +73,8 @@ class Refinement:
         status: "asymptotic", or a word for what the levels do instead; `statement` spells it out.
         observed_order: Slope of log error against log setting, at the finest level that shows one.
         formal_order: What theory expects of a mesh study: twice the degree.
-        extrapolated: The limit in this one setting. The finest value stands in where the levels show
-            no rate to go by. None if they show no limit.
+        extrapolated: The limit in this one setting. The finest value stands in where the levels
+            show no rate to go by. None if they show no limit.
         gci: Grid-convergence index: a bound on the finest level's relative error from this setting.
         automatic: The solve to `tol`, whose estimate covers all settings.
     """
