@@ -17,6 +17,7 @@ from scipy.interpolate import CubicSpline
 
 import fem_squirm as fs
 from fem_squirm import parallel
+from fem_squirm.errors import integer
 from fem_squirm.strokes.random import RandomStroke
 from fem_squirm.studies.sweep import grid
 from fem_squirm.viz import Picture
@@ -24,6 +25,7 @@ from fem_squirm.viz import Picture
 STROKES = 8500
 SEED = 0
 PECLET = (0.1, 100)  # log-uniform
+LEAST_PE = 1e-3  # of the treadmill's curve, since Pe_U reaches down to 0
 TOL, TIGHT_TOL = 1e-3, 1e-6
 
 
@@ -40,7 +42,7 @@ def survey_jobs(count: int) -> list:
 
 def treadmill_curve():
     """J of the treadmill as a function of Pe, from a spline through log(J − 1)."""
-    peclet = np.geomspace(PECLET[0] / 100, PECLET[1], 21)
+    peclet = np.geomspace(LEAST_PE, PECLET[1], 21)
     gain = [fs.solve("treadmill", pe=pe, tol=TOL / 100).mean_uptake - 1 for pe in peclet]
     spline = CubicSpline(np.log(peclet), np.log(gain))
     return lambda pe: 1 + np.exp(spline(np.log(pe)))
@@ -60,7 +62,7 @@ def draw(x, uptake, efficiency, treadmill, label: str, file: Path) -> None:
     axes = figure.add_subplot(xscale="log", xlabel=label, ylabel=r"mean uptake $\langle J\rangle$")
     size = np.clip(2e4 / len(x), 3, 16)
     dots = axes.scatter(x, uptake, size, efficiency, vmin=0, vmax=0.5, lw=0)
-    line = np.geomspace(max(x.min(), PECLET[0] / 100), PECLET[1], 200)
+    line = np.geomspace(max(x.min(), LEAST_PE), PECLET[1], 200)
     axes.plot(line, treadmill(line), "--", color="#d55e00", lw=1.2, label="treadmill")
     axes.set_xlim(line[0] / 1.2, line[-1] * 1.2)
     axes.legend(frameon=False)
@@ -69,7 +71,8 @@ def draw(x, uptake, efficiency, treadmill, label: str, file: Path) -> None:
 
 
 def main(out: Path, quick: bool = False, strokes: int | None = None) -> dict:
-    jobs = survey_jobs(strokes or (6 if quick else STROKES))
+    count = (6 if quick else STROKES) if strokes is None else strokes
+    jobs = survey_jobs(integer("--strokes", count, 1, 1_000_000))
     rows = fs.sweep(jobs, out / f"stroke_survey_{len(jobs)}.csv", retry=True)
     solved = [row for row in rows if not row["failed"]]
     if not solved:
@@ -83,11 +86,11 @@ def main(out: Path, quick: bool = False, strokes: int | None = None) -> dict:
     clearly_worse = share < 1 - TOL - error  # false where there is no estimate
     close = [rematch(jobs[solved[i]["case"]].make()) for i in np.flatnonzero(~clearly_worse)]
     verdicts = [row[-1] for row in close]
-    collapse = np.abs(uptake / treadmill(np.maximum(pe_swim, PECLET[0] / 100)) - 1)
+    collapse = np.abs(uptake / treadmill(np.maximum(pe_swim, LEAST_PE)) - 1)
 
     figures = [
         ("survey_pe.png", f"⟨J⟩ against Pe for {len(solved):,} strokes."),
-        ("survey_pe_swim.png", "The same against the swimming Péclet number, Pe√(2η)."),
+        ("survey_pe_swim.png", f"The same against Pe_U = Pe√(2η), from {LEAST_PE:g} up."),
     ]
     if parallel.is_root():
         for (name, _), x, label in zip(figures, (pe, pe_swim), ("Pe", "Pe$_U$"), strict=True):

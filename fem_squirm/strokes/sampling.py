@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from fem_squirm import fourier, limits
 from fem_squirm.errors import InputError
@@ -12,7 +11,7 @@ PERIOD = 2 * np.pi
 _ROUNDED_TIME = 0.006  # times printed with two decimals are off by up to 0.005
 
 
-def finite_array(name: str, values: ArrayLike) -> np.ndarray:
+def finite_array(name: str, values: object) -> np.ndarray:
     """`values` as an array of finite floats."""
     try:
         array = np.asarray(values)

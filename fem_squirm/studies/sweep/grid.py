@@ -82,7 +82,8 @@ class _Builder:
         labels = {key: _label(value) for key, value in changes.items()}
         try:
             stroke = self.stroke(_within("stroke", changes))
-            settings = self._settings(changes) | {"body": self._body(_within("body", changes))}
+            settings = self._settings(changes)
+            settings["body"] = self._body(_within("body", changes))
             if isinstance(stroke, RandomStroke):
                 return Job(partial(_with_drawn_stroke, stroke, settings), labels)
             return Job(Case(stroke, **settings), labels)
