@@ -47,7 +47,7 @@ def mixups(outcome):
 def test_the_papers_table_agrees_in_one_row_and_not_in_the_other(typed, capfd, tmp_path):
     file = typed("Pe,mean uptake\n5,1.33\n30,2.19\n")
     out = tmp_path / "out"
-    command = ["compare", "--stroke", "B", "--against", str(file)]
+    command = ["compare", "--stroke", "B", "--method", "spectral", "--against", str(file)]
     assert main([*command, "--json", "--out", str(out)]) == 1
     summary = json.loads(capfd.readouterr().out)
     assert [row["agree"] for row in summary["rows"]] == [True, False]
@@ -68,6 +68,7 @@ def test_the_digits_given_set_the_allowance(typed, value, agree):
     ("stroke", "key", "factor", "scale", "expected"),
     [
         ("treadmill", "pe", 1 / 2, 1, ("pe-on-diameter",)),
+        ("treadmill", "pe", 2, 1, ("pe-halved",)),
         ("treadmill", "pe", 1, 2, ("sh-on-diameter",)),
         ("treadmill", "pe", 1 / 2, 2, ("pe-on-diameter", "sh-on-diameter")),
         ("treadmill", "pe", 2 / 3, 1, ("b1-for-u",)),
@@ -77,7 +78,7 @@ def test_the_digits_given_set_the_allowance(typed, value, agree):
     ],
 )
 def test_mixups_in_mean_uptakes_are_named(table, stroke, key, factor, scale, expected):
-    pe = [1, 4]
+    pe = [1, 2]
     values = [scale * theirs(stroke, **{key: factor * each}).mean_uptake for each in pe]
     outcome = fs.compare(stroke, against=table("pe,mean_uptake", pe, values, form="%.4f"))
     assert mixups(outcome) == [expected]

@@ -120,7 +120,10 @@ def _scales(case: Case, given: str, result: Result) -> Iterator[Mixup]:
     per_epsilon = {"pe": motion.velocity_scale, "epsilon": 1.0}
     if motion.swims:
         per_epsilon["pe_swim"] = abs(motion.mean_speed)
-    meanings = [(f"{given}-on-diameter", "is on the diameter, not the radius", 1 / 2)]
+    meanings = [
+        (f"{given}-on-diameter", "is on the diameter, not the radius", 1 / 2),
+        (f"{given}-halved", "is half the true one, as when a radius is taken for a diameter", 2),
+    ]
     meanings += [
         (f"{key}-for-{given}", f"is {_NAMES[key]}", per_epsilon[given] / per_epsilon[key])
         for key in PECLET_KEYS
