@@ -71,3 +71,14 @@ def test_running_out_of_work_is_told_with_an_estimate_that_holds(work):
     assert "bound on work" in estimate.obstacle
     assert estimate.errors[0] > 1e-9
     assert abs(estimate.state.uptake[0] / 2.167432754 - 1) <= estimate.errors[0] + 1e-8
+
+
+def test_a_steady_grid_fits_only_with_all_its_strong_modes():
+    size = Size(200, 450, 0, 3.0)
+    weak, strong = (
+        Ladder(Problem(np.array([[1], [0], [0], [last]], dtype=complex), 5e3, False, None), 1e-6)
+        for last in (0.01, 1)
+    )
+    assert weak.fits(size)
+    assert not strong.fits(size)
+    assert strong.fits(replace(size, angular=200))

@@ -23,6 +23,9 @@ ALLOWANCE = np.array([1.0, 10.0])
 WORK = 1.5e12
 """The operations after which refinement gives up."""
 
+_LEAD = 1e-4
+"""An axis rests while its change is below this share of the largest."""
+
 _UNSEEN = {"angular": unseen_modes, "harmonics": unseen_harmonics}
 
 
@@ -76,12 +79,16 @@ class _Search:
         ladder, base = self.ladder, self.best.state
         # The first radius is cautious, so it is probed by itself only if the final check fails.
         grid_axes = pending = [axis for axis in ladder.axes if axis != "radius"]
-        changes: dict[str, np.ndarray] = {}
+        changes = dict.fromkeys(grid_axes, np.full(2, np.inf))
         while True:
-            changes |= {axis: self._probe(base, axis) for axis in pending}
-            steps = {axis: self._steps(changes[axis]) for axis in grid_axes}
-            total = np.sum(list(changes.values()), axis=0)
-            self._offer(base, 10 * (total + self._unseen(base, "radius")) + ladder.tol * ALLOWANCE)
+            try:
+                for axis in pending:
+                    changes[axis] = self._probe(base, axis)
+            finally:  # an axis that could not be probed keeps the change from a coarser state
+                total = sum(changes.values(), np.zeros(2))
+                errors = 10 * (total + self._unseen(base, "radius")) + ladder.tol * ALLOWANCE
+                self._offer(base, errors)
+            steps = self._plan(base.size, changes)
             if any(steps.values()):
                 pending = [axis for axis in grid_axes if steps[axis]]
             else:
@@ -120,6 +127,23 @@ class _Search:
         if axis == "radius":
             return np.full(2, boundary_error(self.ladder.problem, np.array(state.size.radius)))
         return _UNSEEN[axis](self.ladder.problem, state) if axis in _UNSEEN else np.zeros(2)
+
+    def _plan(self, size: Size, changes: dict[str, np.ndarray]) -> dict[str, int]:
+        """The rungs to climb on each axis, with room left to probe one further if that can be had.
+
+        An axis that is far ahead of the worst waits, so as not to take memory that the worst needs.
+        """
+        errors = {axis: np.max(change / ALLOWANCE) for axis, change in changes.items()}
+        steps = {
+            axis: self._steps(changes[axis]) if error >= _LEAD * max(errors.values()) else 0
+            for axis, error in errors.items()
+        }
+        for most in (3, 2, 1):
+            steps = {axis: min(count, most) for axis, count in steps.items()}
+            base = self._climb(size, steps)
+            if all(self.ladder.fits(self.ladder.finer(base, axis)) for axis in steps):
+                break
+        return steps
 
     def _steps(self, change: np.ndarray) -> int:
         """The rungs that should bring this change within its share, if it falls geometrically."""

@@ -9,6 +9,7 @@ import numpy as np
 
 from fem_squirm import limits
 from fem_squirm.reference.spectral.domain import first_radius
+from fem_squirm.reference.spectral.preconditioner import can_factorise
 from fem_squirm.reference.spectral.problem import Problem, Size
 
 _GROWTH = 1.2
@@ -64,8 +65,7 @@ class Ladder:
                 value = max(math.ceil(_GROWTH * value), value + max(2, self._stride(axis, value)))
         return replace(size, **{axis: value})
 
-    @staticmethod
-    def fits(size: Size) -> bool:
+    def fits(self, size: Size) -> bool:
         """Whether this size stays within the bounds on memory."""
         blocks = (size.radial + 1) ** 2 * (size.angular + 1) * (size.harmonics + 1)
         return (
@@ -74,6 +74,7 @@ class Ladder:
             and size.harmonics <= limits.HARMONICS
             and size.unknowns <= _UNKNOWNS
             and blocks <= _BLOCK_ENTRIES
+            and can_factorise(self.problem, size)
         )
 
     def _stride(self, axis: str, within: int) -> int:

@@ -5,6 +5,7 @@ import numpy as np
 from fem_squirm import fourier
 from fem_squirm.reference.spectral.banded import BlockLU, frozen_blocks
 from fem_squirm.reference.spectral.equations import Equations
+from fem_squirm.reference.spectral.problem import Problem, Size
 
 _BYTES = 8e8
 """Memory for one stack of factors."""
@@ -81,8 +82,21 @@ def preconditioner(equations: Equations) -> MeanFlow | Sweep:
     return Sweep(equations) if coupling > 4 else MeanFlow(equations)
 
 
+def can_factorise(problem: Problem, size: Size) -> bool:
+    """Whether memory allows each strong mode of a steady flow: the iteration needs them all."""
+    alpha = np.abs(problem.kept(size)[:, 0])
+    strength = problem.epsilon * alpha / np.arange(1, len(alpha) + 1)
+    strong = strength > max(0.1 * strength.max(), np.sqrt(problem.peclet))
+    return not (problem.steady and strong[max(1, _room(size, 8)) :].any())
+
+
 def _band(equations: Equations, strength: np.ndarray, bytes_per_entry: int) -> int:
     """How many modes to factorise: up to the last whose strength passes 1, memory allowing."""
-    degrees, nodes, _ = equations.shape
-    room = int(_BYTES / (bytes_per_entry * degrees * nodes**2) - 1) // 2
-    return max(0, min(room, int(np.flatnonzero(strength > 1).max(initial=-1)) + 1))
+    wanted = int(np.flatnonzero(strength > 1).max(initial=-1)) + 1
+    return min(wanted, _room(equations.size, bytes_per_entry))
+
+
+def _room(size: Size, bytes_per_entry: int) -> int:
+    """The most modes that a stack of factors has memory for."""
+    diagonal = bytes_per_entry * (size.angular + 1) * (size.radial + 1) ** 2
+    return max(0, int(_BYTES / diagonal - 1) // 2)
