@@ -27,6 +27,13 @@ class ConformalMap:
         powers = (1.0 - np.arange(len(self.coefficients))) ** derivative
         return np.exp(w) * _series(w, powers * self.coefficients)
 
+    def around(self, derivative: int = 0, s: float = 0.0) -> np.ndarray:
+        """The same at equal steps of θ over a whole turn, enough of them to resolve the series."""
+        k = np.arange(len(self.coefficients))
+        count = 4096 * (1 + len(k) // 1025)
+        terms = (1.0 - k) ** derivative * self.coefficients * np.exp((1 - k) * s)
+        return np.fft.fft(terms, count) * np.exp(2j * np.pi * np.arange(count) / count)
+
     def invert(self, position: np.ndarray) -> np.ndarray:
         """w at positions with ρ ≥ 0. Its real part is negative, or −∞, inside the body."""
         with np.errstate(divide="ignore"):

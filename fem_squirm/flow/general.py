@@ -28,7 +28,7 @@ class GeneralFlow:
 
     def __init__(self, stokes: Stokes, shape: Shape, stroke: Stroke, towed: bool) -> None:
         self._stokes, self._towed = stokes, towed
-        self.shape, self.notes = shape.map, shape.notes
+        self.shape, self.notes = stokes.space.grid.map, shape.notes
         self.coefficients = stroke.coefficients[:1] if towed else stroke.coefficients
         if towed:
             self._mobility, self._vorticity = towed_mobility(1, stokes.drag), stokes.towed
@@ -78,17 +78,19 @@ def general_flows(body: Body, stroke: Stroke, tol: float) -> tuple[GeneralFlow, 
     # J and the drag vary no faster than the area, so by twice the error of the outline.
     floor = 2 * shape.error + stroke.truncation + 2 * shares[modes:].sum()
     grid = _grid(shape.map, modes, degree, fineness, tol)
+    gap = np.inf
     while True:
-        inner = Grid(grid.s[:-1], grid.theta, grid.map)
+        inner = Grid(grid.s[:-1], grid.theta, shape.rough)
         coarse, fine = (
             GeneralFlow(_stokes(level, p), shape, stroke, body.towed)
             for level, p in ((inner, degree), (grid, degree + 2))
         )
-        gap = 1.5 * _gap(coarse.motion, fine.motion)
+        last, gap = gap, 1.5 * _gap(coarse.motion, fine.motion) + 1e-12
         fineness *= _GROWTH
         grid = _grid(shape.map, modes, degree, fineness, tol)
-        if gap <= max(tol - floor, floor / 2) or np.prod(grid.cells) * (degree + 2) ** 2 > _NODES:
-            fine.motion = replace(fine.motion, error_estimate=float(gap + floor + 1e-12))
+        spent = abs(gap / last - 1) < 0.1 or np.prod(grid.cells) * (degree + 2) ** 2 > _NODES
+        if gap <= max(tol - floor, floor / 2) or spent:
+            fine.motion = replace(fine.motion, error_estimate=float(gap + floor))
             return coarse, fine
 
 

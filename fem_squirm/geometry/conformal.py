@@ -3,6 +3,7 @@
 import numpy as np
 from scipy.fft import dct
 from scipy.interpolate import make_interp_spline
+from scipy.special import erfc
 
 from fem_squirm import fourier
 from fem_squirm.errors import InputError
@@ -10,11 +11,11 @@ from fem_squirm.fields import ConformalMap
 from fem_squirm.geometry.outline import Curve
 
 _POINTS = 1024  # on half the curve
-_TERMS = 768
+_TERMS = 8192  # the most; only a deep cavity, where the map crowds, needs over a thousand
 
 
-def fit_map(curve: Curve) -> tuple[ConformalMap, float]:
-    """The map, and the mean distance by which its body misses the curve.
+def fit_map(curve: Curve) -> tuple[ConformalMap, ConformalMap, float]:
+    """The map, one with half as many terms at most, and how far the first misses the curve.
 
     The angle θ of the map grows along the curve as the charge does on a conducting cylinder of
     that section. With θ(t) known, the series is the Fourier series of the curve in θ.
@@ -30,14 +31,22 @@ def fit_map(curve: Curve) -> tuple[ConformalMap, float]:
             "round it off, or set `smoothing`"
         )
     parameter = make_interp_spline(np.r_[theta, 2 * np.pi], np.r_[grid, 2 * np.pi], k=5)
-    series = np.fft.fft(curve(parameter(grid)), norm="forward").real[1 - np.arange(_TERMS)]
-    kept = np.count_nonzero(np.cumsum(np.abs(series[::-1])) > 1e-9 * series[0])
-    fitted = ConformalMap(series[: max(kept, 2)])
+    samples = curve(parameter(fourier.times(4 * _TERMS)))
+    series = np.fft.fft(samples, norm="forward").real[1 - np.arange(_TERMS)]
+    fitted = _tapered(series)
 
-    half = slice(0, len(grid) // 2, 3)
-    tangent = curve(grid[half], 1)
-    miss = (fitted(1j * theta[half]) - curve(grid[half])) * np.abs(tangent) / tangent
-    return fitted, float(np.abs(miss.imag).mean())
+    half = slice(0, len(grid) // 2, 7)
+    position, tangent = curve(grid[half]), curve(grid[half], 1)
+    gaps = (fitted(1j * theta[half]) - position) * np.abs(tangent) / tangent
+    miss = np.average(np.abs(gaps.imag), weights=np.abs(position.imag * tangent))
+    return fitted, _tapered(series[: _TERMS // 2]), float(miss)
+
+
+def _tapered(series: np.ndarray) -> ConformalMap:
+    """A series that is cut off sharply ripples all round the body, which adds greatly to the power."""
+    series = series * erfc(10 * (np.arange(len(series)) / len(series) - 0.6)) / 2
+    kept = np.count_nonzero(np.cumsum(np.abs(series[::-1])) > 1e-9 * series[0])
+    return ConformalMap(series[: max(kept, 2)])
 
 
 def _charge(t: np.ndarray, x: np.ndarray, speed: np.ndarray) -> np.ndarray:

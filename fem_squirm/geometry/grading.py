@@ -31,11 +31,15 @@ def graded_grid(
 
     `hugging` says how closely the rings crowd towards a body that is thin or bends sharply.
     """
-    s, theta = np.log(radius) * _CLUSTERED, np.pi * _CLUSTERED
-    s_mid, theta_mid = (s[1:] + s[:-1]) / 2, (theta[1:] + theta[:-1]) / 2
     # |X''/X' − 1| is about one over the distance to the map's nearest singularity in the body.
-    w = 0.01 + 1j * theta_mid
-    bend = np.abs(body(w, 2) / body(w, 1) - 1)
+    offset = min(0.01, 8 / len(body.coefficients))  # clear of the ripple from cutting the series
+    bend = np.abs(body.around(2, offset) / body.around(1, offset) - 1)
+    turn = np.linspace(0, 2 * np.pi, len(bend), endpoint=False)
+    s, theta = np.log(radius) * _CLUSTERED, np.pi * _CLUSTERED
+    if offset < 0.01:
+        theta = np.union1d(theta, turn[turn < np.pi])
+    s_mid, theta_mid = (s[1:] + s[:-1]) / 2, (theta[1:] + theta[:-1]) / 2
+    bend = np.interp(theta_mid, turn, bend)
     crowding = hugging * bend.max() / (1 + bend.max() * s_mid) / (1 + s_mid)
     across = np.maximum(radial(s_mid), crowding)
     along = np.hypot(angular(theta_mid), bend)

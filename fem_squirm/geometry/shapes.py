@@ -7,7 +7,6 @@ from functools import lru_cache
 
 import numpy as np
 
-from fem_squirm import fourier
 from fem_squirm.case import Body
 from fem_squirm.fields import ConformalMap
 from fem_squirm.geometry.outline import clean_outline, require_simple, scatter, smooth_curve
@@ -21,12 +20,14 @@ class Shape:
 
     Attributes:
         map: From the outside of the unit circle.
+        rough: The same with fewer terms, to tell by comparison what cutting the series costs.
         error: The mean distance between the map's body and the curve through the user's points.
         centre, size: The user's coordinates are centre + size × ours.
         notes: What the user should know about how the points were read.
     """
 
     map: ConformalMap
+    rough: ConformalMap
     error: float = 0.0
     centre: float = 0.0
     size: float = 1.0
@@ -43,7 +44,8 @@ def shape_of(body: Body) -> Shape:
         return _profile(body.profile.tobytes(), body.smoothing)
     aspect = body.aspect or 1.0
     axial, equatorial = aspect ** (2 / 3), aspect ** (-1 / 3)
-    return Shape(ConformalMap(np.array([axial + equatorial, 0, axial - equatorial]) / 2))
+    exact = ConformalMap(np.array([axial + equatorial, 0, axial - equatorial]) / 2)
+    return Shape(exact, exact)
 
 
 @lru_cache(maxsize=8)
@@ -62,15 +64,16 @@ def shape_through(points: np.ndarray, smoothing: float | None) -> Shape:
         "the smooth curve through the outline's points needs more of them: it crosses itself"
     )
     require_simple(np.r_[half[1:-1].conj()[::-1], half[:-1]], complaint)
-    fitted, miss = fit_map(curve)
+    fitted, rough, miss = fit_map(curve)
 
-    w = 1j * fourier.times(4096)
-    position = fitted(w)
-    slices = position.imag**2 * fitted(w, 1).imag * np.sign(position.imag)
+    position = fitted.around()
+    slices = position.imag**2 * fitted.around(1).imag * np.sign(position.imag)
     centre = float(slices @ position.real / slices.sum())
     size = float((0.75 * np.pi * slices.mean()) ** (1 / 3))
-    coefficients = fitted.coefficients.copy()
-    coefficients[1] -= centre
+    fitted, rough = (
+        ConformalMap((a - centre * np.eye(1, len(a), 1)[0]) / size)
+        for a in (fitted.coefficients, rough.coefficients)
+    )
 
     notes = []
     if distance > 1e-5 * size:
@@ -85,4 +88,4 @@ def shape_through(points: np.ndarray, smoothing: float | None) -> Shape:
             "The outline has corners, or few points. The flow is that around a smooth curve "
             "through the points, which rounds corners off."
         )
-    return Shape(ConformalMap(coefficients / size), miss / size, centre, size, tuple(notes))
+    return Shape(fitted, rough, miss / size, centre, size, tuple(notes))

@@ -59,10 +59,12 @@ def tail(solution: Solution) -> tuple[Error, np.ndarray]:
 def budget(coarse: Solution, fine: Solution, scales: Scales) -> dict[str, Error]:
     """The error of `fine`, by its source."""
     discrete = fine.discrete
+    # On a sphere only the power can be off, and so ε. J grows no faster than √ε, or than Pe.
+    weight = min(0.5, scales.pe) if discrete.case.body.shape == "sphere" else 1
     flat = {
         "the modes left out": float(scales.mixing_effects[discrete.level.modes :].sum()),
         "the linear solver and round-off": 3 * fine.state.residual + _ROUND_OFF,
-        FLOW: discrete.flow.motion.error_estimate,
+        FLOW: discrete.flow.motion.error_estimate * weight,
     }
     space, least = gap(coarse, fine), _LEAST * scales.tol
     return {

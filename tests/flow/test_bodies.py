@@ -93,6 +93,18 @@ def test_the_estimate_holds_on_a_concave_body():
     assert abs(loose.mean_uptake / tight.mean_uptake - 1) <= loose.error_estimate
 
 
+@pytest.mark.parametrize("depth", [0.7, -0.75], ids=["waist", "dimples"])
+def test_the_estimate_holds_where_the_map_crowds(depth, monkeypatch):
+    radius = 1 + depth * np.cos(2 * ANGLES)
+    points = np.column_stack([radius * np.cos(ANGLES), radius * np.sin(ANGLES)])
+    motions = []
+    for terms in (512, 4096):
+        monkeypatch.setattr("fem_squirm.geometry.conformal._TERMS", terms)
+        motions.append(fs.swim("treadmill", tol=1e-3, body=profile(points * terms)))
+    short, long = motions
+    assert abs(short.power / long.power - 1) <= short.error_estimate < 0.2
+
+
 def test_a_body_with_a_front_and_a_back():
     """Mode 2 swims on an egg, and reversing the egg and the stroke reverses only the speed."""
     egg = np.column_stack([1.4 * np.cos(ANGLES), np.sin(ANGLES) * (1 + 0.25 * np.cos(ANGLES))])
