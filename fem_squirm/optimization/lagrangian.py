@@ -50,13 +50,18 @@ class LagrangianSpace:
         return LagrangianSpace(max_angle, sharpness, modes, grid, (terms, 2 * harmonics + 2))
 
     def start(self, rng: np.random.Generator) -> np.ndarray:
-        """A wave that runs to the front and swings by about the bound, with some noise."""
+        """A wave that runs to the front and swings by about the bound, with some noise.
+
+        Its wavelength is near that of the optimum. From a longer one the search tends to make up
+        the missing fronts by beating twice a period, which leaves it half the harmonics.
+        """
         angle = np.radians(self.max_angle)
-        wavenumber = min(1.2 / angle, 0.7 * self.sharpness)
+        wavenumber = min(3 / angle, self.sharpness)
         parameters = 0.05 * rng.standard_normal(self.shape)
         parameters[1, 1] += wavenumber
+        parameters[3, 1] += 0.15 * wavenumber  # for fronts evenly spaced in θ rather than in μ
         parameters[0, 2] += 1
-        parameters[:, 2:] *= wavenumber * angle
+        parameters[:, 2:] *= min(wavenumber * angle, 2)
         return parameters.ravel()
 
     def candidate(self, x: np.ndarray) -> Candidate:

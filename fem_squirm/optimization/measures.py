@@ -73,17 +73,18 @@ def overstretch(surface: Surface, grid: Grid, limit: float) -> Measure[float]:
 
 def swing(surface: Surface, grid: Grid, points: slice) -> Measure[np.ndarray]:
     """(max θ − min θ)/2 of some material points, in radians, between the samples too."""
-    paths = fourier.analyse(surface.xi[:, points].T)
+    xi = surface.xi[:, points]
+    paths = fourier.analyse(np.arccos(xi).T)
     k = np.arange(paths.shape[1])
-    waves = np.exp(1j * _turning_times(paths)[..., None] * k)
-    mu = np.clip((paths * waves).real @ fourier.weights(k[-1]), -1 + 1e-15, 1 - 1e-15)
+    least, greatest = np.exp(1j * _turning_times(paths)[..., None] * k)
+    waves = (greatest - least) / 2
 
     def pullback(seed: np.ndarray, by: Surface) -> None:
         # A path is stationary where it turns, so the shift of that time counts for nothing.
-        by_mu = np.array([[-0.5], [0.5]]) * seed / np.sqrt(1 - mu**2)
-        by.xi[:, points] += np.fft.irfft((by_mu[..., None] * waves.conj()).sum(0), grid.times).T
+        by_theta = np.fft.irfft(seed[:, None] * waves.conj(), grid.times).T
+        by.xi[:, points] -= by_theta / np.sqrt(1 - xi**2)
 
-    return (np.arccos(mu[0]) - np.arccos(mu[1])) / 2, pullback
+    return (paths * waves).real @ fourier.weights(k[-1]), pullback
 
 
 def _turning_times(paths: np.ndarray) -> np.ndarray:
@@ -92,7 +93,7 @@ def _turning_times(paths: np.ndarray) -> np.ndarray:
     step = 2 * np.pi / (8 * len(k))
     samples = fourier.synthesise(paths, 8 * len(k))
     t = step * np.array([samples.argmin(axis=1), samples.argmax(axis=1)])
-    for _ in range(2):
+    for _ in range(4):
         terms = paths * np.exp(1j * t[..., None] * k)
         slope, bend = terms.imag @ k, terms.real @ k**2
         t -= np.clip(slope / np.where(bend == 0, np.inf, bend), -step, step)

@@ -15,10 +15,14 @@ from fem_squirm.optimization.space import Candidate, Space
 ROUND = 40
 """Iterations between updates of the multipliers."""
 
-NEGLIGIBLE = 2e-5
+NEGLIGIBLE = 5e-5
 """The gain of a round that is not worth another."""
 
+SLACK = 3e-4
+"""By how much a settled stroke may pass a bound. Its swing is then drawn in."""
+
 _FIRST_STEP = 0.3
+_STIFFENING, _TRUSTED, _STIFFEST = 1.5, 500.0, 5e4
 _RUNAWAY = 1e10  # a power that only an unbounded objective reaches, from a start near 1
 
 COLUMNS = (
@@ -44,7 +48,7 @@ class State:
         anchor: The parameters with which this stage began.
         history: A row of `COLUMNS` for each iteration.
         stage: 1 while finding the neighbourhood of the optimum, and then 2.
-        rounds: How many there have been.
+        stiffness: Of the bounds. It grows for as long as they are passed.
         price: The greatest `Score.price` that this objective has had.
         gain: Of the last round, as the fraction of the power that would have bought as much.
             If its line search failed, this is no less than what the gradient still promised.
@@ -58,7 +62,7 @@ class State:
     anchor: np.ndarray
     history: np.ndarray
     stage: int = 1
-    rounds: int = 0
+    stiffness: float = 100.0
     price: float = 0.0
     gain: float = np.inf
     excess: float = 0.0
@@ -82,7 +86,7 @@ class Merit:
 
     def __init__(self, state: State, space: Space, judge: Judge) -> None:
         self._space, self._judge, self._multipliers = space, judge, state.multipliers
-        self._stiffness = 100 * 1.4 ** min(state.rounds, 16)
+        self._stiffness = state.stiffness
         self._last: tuple[np.ndarray, Candidate, Score] | None = None
         self._origin = self.look(state.x)[1]
         # The floor serves an objective that is flat at its peak, such as −(⟨U⟩ − 1)².
@@ -102,6 +106,12 @@ class Merit:
     def forces(self, x: np.ndarray) -> np.ndarray:
         """How hard each bound pushes back, which is the next estimate of its multiplier."""
         return np.maximum(self._multipliers + self._stiffness * self.look(x)[0].excess, 0)
+
+    def lagrangian(self, x: np.ndarray, multipliers: np.ndarray) -> float:
+        """The merit without its stiffness. Merely jostling the bounds does not change it."""
+        candidate, score = self.look(x)
+        work = multipliers @ candidate.excess / max(len(multipliers), 1)
+        return float(-score.value / self.price + candidate.penalty + work)
 
     def look(self, x: np.ndarray) -> tuple[Candidate, Score]:
         """The stroke and its score, remembered for the last parameters."""
@@ -135,8 +145,13 @@ def advance(
     options: dict[str, Any] = {"maxiter": iterations, "gtol": 1e-7}
     options["hess_inv0"] = state.inverse_hessian
     found = minimize(merit, state.x, jac=True, method="BFGS", callback=record, options=options)
-    inverse_hessian, gain = _positive_definite(found.hess_inv), float(before - found.fun)
-    idle = found.nit < iterations and gain < NEGLIGIBLE
+    inverse_hessian = _positive_definite(found.hess_inv)
+    # A round leaves ripples in the swing, which stiff bounds would turn into wild multipliers.
+    trust = min(1.0, _TRUSTED / state.stiffness)
+    multipliers = state.multipliers + trust * (merit.forces(found.x) - state.multipliers)
+    excess = float(merit.look(found.x)[0].excess.max(initial=0))
+    gain = abs(merit.lagrangian(found.x, multipliers) - merit.lagrangian(state.x, multipliers))
+    idle = found.nit < iterations and before - found.fun < NEGLIGIBLE
     if idle and (promised := found.jac @ inverse_hessian @ found.jac / 2) > NEGLIGIBLE:
         # The line search failed short of the optimum: what BFGS has learnt may be to blame.
         inverse_hessian, gain = _FIRST_STEP * np.eye(len(state.x)), float(promised)
@@ -144,12 +159,12 @@ def advance(
         state,
         x=found.x,
         inverse_hessian=inverse_hessian,
-        multipliers=merit.forces(found.x),
+        multipliers=multipliers,
         history=np.reshape(history, (-1, len(COLUMNS))),
-        rounds=state.rounds + 1,
+        stiffness=min(state.stiffness * (_STIFFENING if excess > SLACK else 1), _STIFFEST),
         price=max(state.price, merit.price),
         gain=gain,
-        excess=float(merit.look(found.x)[0].excess.max(initial=0)),
+        excess=excess,
         idle=state.idle + 1 if idle else 0,
     )
 

@@ -21,7 +21,6 @@ from fem_squirm.optimization.space import Space
 
 _TRANSPORT_TOL = 1e-3
 _TRANSPORT_RTOL = 1e-8  # the line search must tell gains far smaller than the mesh's error
-_SLACK = 3e-4  # by which a settled stroke may pass a bound; its swing is then drawn in
 _PATIENCE = 5  # idle rounds after which a stage is given up
 
 
@@ -66,7 +65,7 @@ def rounds(
 
 
 def _stage_settled(state: State) -> bool:
-    return state.gain < search.NEGLIGIBLE and state.excess < _SLACK
+    return state.gain < search.NEGLIGIBLE and state.excess < search.SLACK
 
 
 def _stage_over(state: State) -> bool:

@@ -28,7 +28,8 @@ def from_trajectories(
         except (TypeError, ValueError):  # written for single numbers
             values = np.vectorize(xi)(mu0, t)
         positions = finite_array("xi(mu0, t)", values)
-        _check(_LABELS, times, positions)
+        if times.max() < PERIOD:  # later times test periodicity, whose failure has its own message
+            _check(_LABELS, times, positions)
         return positions
 
     signal, missed = sample_function(sample)
