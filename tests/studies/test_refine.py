@@ -19,7 +19,7 @@ CELLS = np.array([4.0, 8, 16, 32])
 
 def test_a_pure_power_gives_its_order_its_limit_and_roaches_index():
     values = 2 + 3 * CELLS**-2
-    limit = extrapolate(CELLS, values, noise=1e-12)
+    limit = extrapolate(CELLS, values, noise=1e-12, formal=2)
     assert (limit.status, limit.order, limit.value) == (
         "asymptotic",
         pytest.approx(2),
@@ -36,6 +36,7 @@ def test_a_pure_power_gives_its_order_its_limit_and_roaches_index():
         ([16e-4, 4e-4, 1e-4], 4, "irregular"),
         ([1e-1, 1e-2, 1e-4, 1e-8], None, "accelerating"),
         ([1e-2, -1e-3, 1e-4, -1e-5], None, "oscillating"),
+        ([2e-1, 4.6e-3, 1.3e-4, -1.7e-5], None, "asymptotic"),  # a steady rate that overshoots
         ([1e-2, 1e-7, 2e-15, 0], None, "round-off"),
         ([0, 0, 0], None, "round-off"),
     ],

@@ -82,7 +82,8 @@ def extrapolate(
     status = _status(ratio, before, expected)
     # A rate that beats theory, or the levels before, may be luck: the index takes the slowest.
     slowest = max(abs(q) for q in (ratio, before, expected) if q is not None and abs(q) < 1)
-    if status == "asymptotic":
+    # With no theory behind it, even a steady rate can end at the next level.
+    if status == "asymptotic" and formal is not None:
         gci = _SAFETY * last * slowest / (1 - slowest)
     else:
         # The last change may itself be small by luck, so the one before it counts as well.
