@@ -45,8 +45,8 @@ def read_checkpoint(folder: Path) -> tuple[dict[str, Any], State]:
     if not np.array_equal(arrays.get("version", 0), _VERSION):
         raise InputError(f"{folder} holds a search of another version: choose another folder")
     try:
-        state = State(**{each.name: arrays[each.name][()] for each in fields(State)})
-        return dict(json.loads(str(arrays["problem"]))), state
+        values: dict[str, Any] = {each.name: arrays[each.name][()] for each in fields(State)}
+        return dict(json.loads(str(arrays["problem"]))), State(**values)
     except (KeyError, TypeError, ValueError) as error:
         raise InputError(f"{folder / CHECKPOINT} is damaged: {error!r}") from None
 

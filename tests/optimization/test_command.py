@@ -115,6 +115,13 @@ def test_a_case_file_gives_the_body(capfd):
     assert "in other modes" in out and err == "The stroke was not saved: give --out DIR.\n"
 
 
+def test_two_ranks_find_what_one_does(capfd):
+    launch = [Path(sys.executable).with_name("mpiexec"), "-n", "2", sys.executable, "-m"]
+    command = [*launch, "fem_squirm", *STEADY.split(), "--out", "run", "--json"]
+    shared = json.loads(subprocess.check_output(command, timeout=300))
+    assert shared["mean_uptake"] == pytest.approx(printed(capfd, STEADY)["mean_uptake"], rel=1e-8)
+
+
 def test_a_missed_tolerance_has_status_3(capfd):
     assert main([*STEADY.split(), "--pe", "1", "--tol", "1e-16", "--json"]) == 3
     assert not json.loads(capfd.readouterr().out)["converged"]

@@ -102,7 +102,10 @@ def test_a_search_that_is_stuck_ends_and_has_not_settled(monkeypatch):
         ({"objective": lambda uptake: uptake}, r"objective\(mean_uptake=.*failed"),
         ({"objective": lambda *figures: np.nan}, "finite"),
         ({"objective": lambda *figures: 1.0, "space": "steady"}, "does not change"),
-        ({"objective": lambda uptake, speed, power: speed, "space": "steady"}, "no maximum"),
+        (
+            {"objective": lambda uptake, speed, power: speed, "space": "steady", "pe": 0},
+            "no maximum",
+        ),
     ],
 )
 def test_nonsense_is_refused(keywords, message):
