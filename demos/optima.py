@@ -5,7 +5,7 @@ from pathlib import Path
 import fem_squirm as fs
 from fem_squirm.optimization import Optimum
 
-QUICK = {"sharpness": 5, "iterations": 60, "tol": 1e-4}
+QUICK = {"sharpness": 5, "iterations": 45, "tol": 1e-4}
 
 
 def folder(

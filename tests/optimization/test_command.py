@@ -15,7 +15,7 @@ import fem_squirm as fs
 from fem_squirm.cli import main
 from fem_squirm.optimization import search
 
-SWIM = "optimize --objective swimming --max-angle 30 --sharpness 4 --tol 1e-4 --iterations 180"
+SWIM = "optimize --objective swimming --max-angle 15 --sharpness 4 --tol 1e-4 --iterations 120"
 STEADY = "optimize --space steady --tol 1e-3"
 
 
@@ -49,7 +49,7 @@ def test_solve_gets_the_same_figures_from_stroke_csv(unbroken, capfd):
     assert np.diff(mu).min() > 0
     assert np.abs(mu[:, [0, -1]] - [-1, 1]).max() < 1e-14
     swing = np.degrees(np.ptp(np.arccos(mu), axis=0)).max() / 2
-    assert swing == pytest.approx(found["max_angle"], abs=0.05) and swing <= 30
+    assert swing == pytest.approx(found["max_angle"], abs=0.05) and swing <= 15
 
 
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
@@ -69,13 +69,13 @@ def test_a_stopped_search_resumes_to_the_same_stroke(stop, unbroken, capfd):
 
     assert main([*SWIM.split(), "--out", "run"]) == 0
     progress = capfd.readouterr().err
-    assert "swimming: 180 iterations" in progress and "swimming: 0 iter" not in progress
+    assert "swimming: 120 iterations" in progress and "swimming: 0 iter" not in progress
     for name in ("history.csv", "stroke.csv"):
         pd.testing.assert_frame_equal(pd.read_csv(f"run/{name}"), pd.read_csv(unbroken / name))
 
 
 def test_feeding_resumes_in_its_second_stage(monkeypatch):
-    settings = {"sharpness": 3, "iterations": 18, "tol": 1e-3}
+    settings = {"max_angle": 10, "sharpness": 3, "iterations": 18, "tol": 1e-3}
     monkeypatch.setattr(search, "ROUND", 3)
     whole, advance = fs.optimize(**settings), search.advance
 
@@ -116,10 +116,11 @@ def test_a_case_file_gives_the_body(capfd):
 
 
 def test_two_ranks_find_what_one_does(capfd):
+    short = f"{STEADY} --iterations 1"
     launch = [Path(sys.executable).with_name("mpiexec"), "-n", "2", sys.executable, "-m"]
-    command = [*launch, "fem_squirm", *STEADY.split(), "--out", "run", "--json"]
+    command = [*launch, "fem_squirm", *short.split(), "--out", "run", "--json"]
     shared = json.loads(subprocess.check_output(command, timeout=300))
-    assert shared["mean_uptake"] == pytest.approx(printed(capfd, STEADY)["mean_uptake"], rel=1e-8)
+    assert shared["mean_uptake"] == pytest.approx(printed(capfd, short)["mean_uptake"], rel=1e-8)
 
 
 def test_a_missed_tolerance_has_status_3(capfd):

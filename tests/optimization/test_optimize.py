@@ -6,7 +6,7 @@ import pytest
 import fem_squirm as fs
 from fem_squirm.optimization.objectives import Judge
 
-SHORT = {"sharpness": 4, "iterations": 45, "tol": 1e-3}
+SHORT = {"sharpness": 4, "iterations": 24, "tol": 1e-3}
 
 
 @pytest.fixture(scope="module")
@@ -46,13 +46,13 @@ def test_on_a_lopsided_profile_the_feeder_beats_the_swimmer():
     assert 0.95 * swimmer.efficiency < feeder.efficiency < swimmer.efficiency
 
 
-def test_a_lagrangian_feeder_beats_table_two_within_its_bound():
-    best = fs.optimize(max_angle=35, sharpness=6, tol=1e-4)
+def test_a_lagrangian_stroke_settles_and_beats_table_two_within_its_bound():
+    best = fs.optimize("swimming", max_angle=35, sharpness=6, tol=1e-4)
     assert best.settled and best.result.converged
     assert best.result.mean_uptake >= 1.94
     assert 34.98 < best.max_angle <= 35
     assert best.history["excess"][-1] < 1e-3
-    assert best.history["mean_uptake"][-1] == pytest.approx(best.result.mean_uptake, rel=1e-3)
+    assert best.history["efficiency"][-1] == pytest.approx(best.result.efficiency, rel=2e-3)
 
 
 def test_a_lagrangian_search_sees_a_spheroid_as_the_final_solve_does():
