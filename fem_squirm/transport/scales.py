@@ -97,13 +97,15 @@ class Scales:
         """
         stokes_layer = np.sqrt(self.epsilon) / 2 if self.reach(self.modes(64)) else 0
         steepness = _rounded(max(self.gradient, stokes_layer, self.mixing_modes / 2))
-        wake = 1 / _rounded(self.gradient)
-        fineness = 0.3 * self.tol ** (-1 / (2 * degree))
-        motion = self.flow.motion
-        stream = self.epsilon * abs(motion.mean_speed)
+        fineness = max(0.3 * self.tol ** (-1 / (2 * degree)), 0.95)
+        radius = _rounded(1.4 * self.radius())
+        stream = self.epsilon * abs(self.flow.motion.mean_speed)
         # A stream makes the wake and the decay ahead of the body vary faster than 1/r.
-        outer = 0.4 + 0.4 * (stream * self.radius() > 1)
-        narrowing = 1 + np.round((1.6 if motion.power is None else 0.7) * np.log10(1 + stream)) / 10
+        outer = 0.4 + 0.4 * (stream * radius > 1.4)
+        # The wake's angle narrows all the way out. Where the cells are too wide for it, some of it
+        # leaks to the upstream side and is carried back to the body.
+        wake = 1 / _rounded(max(self.gradient, np.sqrt(stream * radius) / 2))
+        narrowing = 1 + np.round(0.7 * np.log10(1 + stream)) / 10
         ripples = np.round(self.mixing_modes / (degree * fineness)) / 2.5
 
         def radial(s: np.ndarray) -> np.ndarray:
@@ -114,7 +116,7 @@ class Scales:
             poles = 1 / (wake + theta) + 1 / (wake + np.pi - theta)
             return np.maximum(narrowing * (0.6 + 0.45 * poles), ripples)
 
-        return graded_grid(self.flow.shape, _rounded(1.4 * self.radius()), fineness, radial, angular)
+        return graded_grid(self.flow.shape, radius, fineness, radial, angular)
 
     @property
     def _amplitudes(self) -> np.ndarray:
