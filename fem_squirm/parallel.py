@@ -5,6 +5,7 @@ import sys
 import time
 from contextlib import AbstractContextManager
 from functools import cache
+from importlib import import_module
 from typing import Any
 
 _LAUNCHER_SIZES = ("PMI_SIZE", "OMPI_COMM_WORLD_SIZE", "SLURM_STEP_NUM_TASKS")
@@ -35,6 +36,8 @@ def ranks(comm: Any) -> Any:
     comm = world() if comm is None else comm
     if comm.size > 1:
         _abort_on_uncaught_errors()
+        if comm.size == world().size:  # all are here, so PETSc can start as it prefers to
+            import_module("petsc4py.PETSc")
     return comm
 
 

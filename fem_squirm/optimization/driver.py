@@ -1,7 +1,6 @@
 """One optimisation, from the user's arguments to an independent solve of the stroke found."""
 
 import sys
-from importlib import import_module
 from pathlib import Path
 
 import numpy as np
@@ -59,8 +58,7 @@ def optimize(
     place = None if out is None else Path(out)
     saved = None if place is None else on_root(lambda: folder.resume(place, problem))
     if parallel.launched_size() > 1:
-        # PETSc starts collectively on import, so the root must not meet it alone in its search.
-        import_module("fem_squirm.transport.feeding")
+        parallel.ranks(None)  # the root searches alone, and must not start PETSc alone
     with parallel.single_threaded():
         family = stages.space_of(problem)
         state = on_root(lambda: _search(problem, family, saved, iterations, place, progress))

@@ -53,3 +53,18 @@ fs.solve("B", pe=5, terms=[term])
     run = on_ranks(2, "-c", program)
     assert run.returncode != 0
     assert "ZeroDivisionError" in run.stderr
+
+
+def test_one_rank_can_solve_alone_before_all_share_a_solve():
+    program = """
+from mpi4py import MPI
+import fem_squirm as fs
+alone = fs.solve("treadmill", pe=1, comm=MPI.COMM_SELF) if MPI.COMM_WORLD.rank == 0 else None
+MPI.COMM_WORLD.Barrier()
+shared = fs.solve("treadmill", pe=1)
+if alone:
+    print(shared.mean_uptake - alone.mean_uptake)
+"""
+    run = on_ranks(2, "-c", program)
+    assert run.returncode == 0, run.stderr
+    assert abs(float(run.stdout)) < 1e-12
