@@ -42,10 +42,12 @@ def gap(coarse: Solution, fine: Solution) -> Error:
 
     Errors of opposite sign can cancel in ⟨J⟩ by chance. They hardly also cancel in two other
     moments of the flux, which converge at the same rate, so the largest of the three counts.
+    Nor do they cancel at all times, so J(t) needs less of a margin.
     """
     moments = np.abs(fine.moments - coarse.moments) * [1, 0.3, 0.3]
     scale = _SAFETY / abs(fine.mean_uptake)
-    return Error(scale * float(moments.max()), scale * signal_gap(coarse.uptake, fine.uptake))
+    mean, signal = scale * float(moments.max()), scale * signal_gap(coarse.uptake, fine.uptake)
+    return Error(mean, max(mean, signal / 2))
 
 
 def tail(solution: Solution) -> tuple[Error, np.ndarray]:

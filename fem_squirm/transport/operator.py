@@ -69,6 +69,11 @@ class Transport:
             return csr_array(self.steady.shape)
         return self.damkohler * self.space.matrix(forms.body_mass)
 
+    @cached_property
+    def absorbing(self) -> csr_array:
+        """`steady` with the surface law."""
+        return self.steady if self.damkohler is None else self.steady + self.absorption
+
     @property
     def split(self) -> Condensation:
         """The nodes at which c is unknown: all, or on a perfect absorber those off the body."""

@@ -3,17 +3,16 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
 
 from mpi4py import MPI
 
 import numpy as np
 
 from fem_squirm import fourier
-from fem_squirm.elements.condensation import Factor
 from fem_squirm.transport.advection import Advection
 from fem_squirm.transport.krylov import gmres
 from fem_squirm.transport.operator import Transport
+from fem_squirm.transport.preconditioner import Preconditioner
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,19 +36,15 @@ class State:
 class PeriodicSolver:
     """Solves (D + N) c = f for the harmonics 0…K of c.
 
-    D_k = steady + ikε·mass acts on each harmonic alone, and is factorised. N, the advection by the
-    oscillating flow, couples them. GMRES solves (1 + D⁻¹N) c = D⁻¹f, whose residual is in units of
-    concentration however unequal the cells are. The adjoint uses the same factors, transposed.
-    The ranks take the harmonics in turn; a steady problem has one, which they factorise together.
+    D, the `Preconditioner`, acts on each harmonic alone. N is the rest: the advection by the
+    oscillating flow, which couples them, and what D leaves of ∂c/∂t. GMRES solves
+    (1 + D⁻¹N) c = D⁻¹f, whose residual is in units of concentration however unequal the cells are.
+    The adjoint uses the same factors, transposed.
     """
 
     def __init__(self, transport: Transport, comm: MPI.Comm) -> None:
         self.transport, self.comm = transport, comm
-        self._steady = transport.steady
-        if transport.damkohler is not None:
-            self._steady = self._steady + transport.absorption
-        self._entries = transport.split.entries(self._steady)
-        self._factors: dict[int, Factor] = {}
+        self._inverse = Preconditioner(transport, comm)
         self._advection: tuple[int, Advection] | None = None
 
     def solve(
@@ -61,36 +56,45 @@ class PeriodicSolver:
         if harmonics == 0:
             return self._solve_steady(prescribed, load, adjoint)
         values, forcing = (fourier.resize(f[:, None], harmonics) for f in (prescribed, load))
-        own = slice(self.comm.rank, None, self.comm.size)
+        own = self._inverse.own(harmonics)
+        lags = 1j * (own - self._inverse.centre(own)) * (-1 if adjoint else 1)
         advection = self.advection(harmonics)
         advect = advection.apply_transpose if adjoint else advection.apply
 
+        def rest(signal: np.ndarray, carried: np.ndarray) -> np.ndarray:
+            """N c on this rank's harmonics, given the advection of c."""
+            load, exact = carried.take(own, axis=1), np.count_nonzero(lags == 0)
+            stored = problem.mass @ signal.take(own[exact:], axis=1).view(float)
+            load[:, exact:] += lags[exact:] * stored.view(complex)
+            return problem.epsilon * load
+
         def invert(rhs: np.ndarray) -> np.ndarray:
             """D⁻¹ on this rank's harmonics, as one real vector."""
-            rows = np.array(rhs[:, own].T, order="C")
-            for row, k in zip(rows, range(harmonics + 1)[own], strict=True):
-                row[:] = self._factor(k).solve(row if k else row.real, adjoint)
-            return rows.view(float).ravel()
+            return self._inverse.solve(rhs, own, adjoint).ravel().view(float)
 
         def spread(vector: np.ndarray) -> np.ndarray:
             """The whole signal, from every rank's vector."""
+            part = vector.view(complex).reshape(len(values), len(own))
+            if self.comm.size == 1:
+                return part
             signal = np.zeros_like(values)
-            signal[:, own] = vector.view(complex).reshape(-1, len(values)).T
+            signal[:, own] = part
             return self._summed(signal)
 
         def apply(vector: np.ndarray) -> np.ndarray:
-            return vector + problem.epsilon * invert(advect(spread(vector), harmonics))
+            signal = spread(vector)
+            return vector + invert(rest(signal, advect(signal, harmonics)))
 
         def sweep(signal: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-            """D⁻¹(f − N c), and N c."""
-            carried = problem.epsilon * advect(values + signal, harmonics)
-            return invert(forcing - carried), carried
+            """D⁻¹(f − N c), and the advection of c."""
+            carried = advect(values + signal, harmonics)
+            return invert(forcing[:, own] - rest(signal, carried)), problem.epsilon * carried
 
         if guess is None:
-            start = spread(invert(forcing))
+            start = spread(invert(forcing[:, own]))
         else:
             start = fourier.resize(guess, harmonics) * (1 - prescribed[:, None])
-        first = np.ascontiguousarray(start[:, own].T).view(float).ravel()
+        first = start[:, own].ravel().view(float)
         size = np.linalg.norm(start[:, 0])
         step, iterations = gmres(apply, sweep(start)[0] - first, rtol * size, self.comm)
         # One more sweep gives the true residual, and a flux that is consistent with the last D⁻¹.
@@ -123,37 +127,22 @@ class PeriodicSolver:
         count = max(2 * top + 1, self.comm.size)
         advection = Advection(problem.space, problem.oscillation, count, self.comm)
         carried = problem.epsilon * advection.apply(state.values, top)[:, harmonics + 1 :]
-        response = np.zeros_like(carried)
-        last = max(harmonics, 1)
-        if last % self.comm.size == self.comm.rank:
-            response -= self._factor(last).solve(carried)
-        response = self._summed(response)
-        flux = self._flux(response, carried, np.full(reach, last)).sum(axis=0)
+        last = np.full(reach, max(harmonics, 1))
+        centre = self._inverse.centre(last)
+        carried *= max(1, centre[0] / (harmonics + 1))  # where k̄ would damp too much
+        response = self._summed(-self._inverse.solve(carried, last))
+        flux = self._flux(response, carried, centre).sum(axis=0)
         return np.abs(flux), 2 * float(np.abs(np.vecdot(response.T, carried.T)).sum())
 
     def _solve_steady(self, prescribed: np.ndarray, load: np.ndarray, adjoint: bool) -> State:
-        factor = self._shared if self.comm.size > 1 else self._factor(0)
+        factor = self._inverse.steady
         solution = factor.solve(load, adjoint)
         # One step of iterative refinement, since the factors are made without pivoting.
-        matrix = self._steady.T if adjoint else self._steady
+        matrix = self.transport.absorbing.T if adjoint else self.transport.absorbing
         step = factor.solve(load - matrix @ solution, adjoint)
         values = fourier.resize((prescribed + solution + step)[:, None], 0)
         residual = float(np.linalg.norm(step) / np.linalg.norm(solution))
         return State(values, self._flux(values, np.zeros_like(values)), residual, 0)
-
-    @cached_property
-    def _shared(self) -> Factor:
-        return Factor(self.transport.split, self._entries, self.comm)
-
-    @cached_property
-    def _storage(self) -> np.ndarray:
-        return self.transport.epsilon * self.transport.split.entries(self.transport.mass)
-
-    def _factor(self, k: int) -> Factor:
-        if k not in self._factors:
-            entries = self._entries + 1j * k * self._storage if k else self._entries
-            self._factors[k] = Factor(self.transport.split, entries)
-        return self._factors[k]
 
     def _flux(self, c: np.ndarray, carried: np.ndarray, k: np.ndarray | None = None) -> np.ndarray:
         problem, body = self.transport, self.transport.space.body

@@ -32,9 +32,9 @@ def test_an_error_on_one_rank_ends_them_all():
 import sys
 from mpi4py import MPI
 from fem_squirm.cli import main
-from fem_squirm.transport import periodic
+from fem_squirm.transport import preconditioner
 if MPI.COMM_WORLD.rank == 1:
-    periodic.Factor = lambda *_: 1 / 0
+    preconditioner.Factor = lambda *_: 1 / 0
 sys.exit(main(["solve", "--stroke", "B", "--pe", "5"]))
 """
     run = on_ranks(2, "-c", program)
