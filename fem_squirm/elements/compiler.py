@@ -21,8 +21,6 @@ from fem_squirm.case import Term
 from fem_squirm.elements.chart import Chart
 from fem_squirm.errors import InputError
 
-_FLAGS = ["-O3", "-g0", "-fno-math-errno"]
-
 
 @dataclass(frozen=True, eq=False)
 class Kernel:
@@ -51,7 +49,7 @@ cached_kernel = lru_cache(maxsize=None)(build_kernel)
 def _compile(form: ufl.Form) -> Any:
     # FFCx takes a leftover source file to mean that another run is compiling, and waits in vain
     # after a kill. The system releases this lock with its process, so leftovers are safe to clear.
-    build = (form.signature(), dolfinx.__version__, ffcx.__version__, *_FLAGS)
+    build = (form.signature(), dolfinx.__version__, ffcx.__version__, *_flags())
     key = hashlib.sha1(repr((*build, sysconfig.get_config_var("SOABI"))).encode()).hexdigest()
     home = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "fem_squirm"
     try:
@@ -69,8 +67,16 @@ def _compile(form: ufl.Form) -> Any:
         if not (finished and all(finished)):
             _announce()
             shutil.rmtree(folder, ignore_errors=True)
-        options = {"cache_dir": folder, "cffi_extra_compile_args": _FLAGS}
+        options = {"cache_dir": folder, "cffi_extra_compile_args": _flags()}
         return dolfinx.fem.compile_form(MPI.COMM_SELF, form, jit_options=options)
+
+
+@cache
+def _flags() -> list[str]:
+    """They are part of the key, so the nodes of a cluster can share a cache though they differ."""
+    processor = Path("/proc/cpuinfo")
+    wide = processor.exists() and {"avx2", "fma"} <= set(processor.read_text().split())
+    return ["-O3", "-g0", "-fno-math-errno", *["-mavx2", "-mfma"] * wide]
 
 
 @cache

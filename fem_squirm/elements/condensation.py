@@ -9,7 +9,7 @@ from __future__ import annotations
 from mpi4py import MPI
 
 import numpy as np
-from scipy.sparse import csc_array, csr_array
+from scipy.sparse import csc_array, csr_array, eye_array
 
 from fem_squirm.elements.factor import RealLU, super_lu
 
@@ -26,10 +26,7 @@ class Condensation:
     def __init__(self, cells: np.ndarray, inside: list[int], fixed: np.ndarray) -> None:
         self.inner, self.rim = cells[:, inside], np.delete(cells, inside, axis=1)
         self.skeleton = np.setdiff1d(self.rim, fixed)
-        self._number()
-        # SuperLU's own ordering, found once for all the matrices that have this pattern
-        order = super_lu(self.on_skeleton(self._diagonal + 0.0), "MMD_AT_PLUS_A").perm_c
-        self.skeleton = self.skeleton[np.argsort(order)]
+        self.skeleton = self.skeleton[np.argsort(self._ranks(), kind="stable")]
         self._number()
         own, n = self._slots.ravel(), len(self.skeleton)
         self.gather = csr_array((np.ones(len(own)), (own, np.arange(len(own)))), (n + 1, len(own)))
@@ -38,7 +35,9 @@ class Condensation:
     def entries(self, matrix: csr_array) -> np.ndarray:
         """The matrix as the vector that `Factor` takes. Such vectors add and scale as it does."""
         inner, rim = self.inner, self.rim
-        blocks = [np.broadcast_arrays(i[:, :, None], j[:, None]) for i, j in self._pairs(inner, rim)]
+        blocks = [
+            np.broadcast_arrays(i[:, :, None], j[:, None]) for i, j in self._pairs(inner, rim)
+        ]
         blocks.append((self.skeleton[self._rows], self.skeleton[self._columns]))
         rows, columns = (np.concatenate([b[axis].ravel() for b in blocks]) for axis in (0, 1))
         return matrix[rows, columns]
@@ -49,15 +48,31 @@ class Condensation:
         *parts, rest = np.split(entries, np.cumsum([np.prod(shape) for shape in shapes]))
         return [*map(np.reshape, parts, shapes), rest]
 
-    def on_skeleton(self, values: np.ndarray, less: np.ndarray | None = None) -> csc_array:
+    def on_skeleton(self, values: np.ndarray, less: np.ndarray) -> csc_array:
         """The skeleton's matrix from its entries, `less` a rim–rim block for each cell."""
-        if less is not None:
-            values = values - self._assembly @ less.ravel()
+        values = values - self._assembly @ less.ravel()
         return csc_array((values, self._rows, self._starts), (len(self.skeleton),) * 2)
 
     @staticmethod
     def _pairs(inner: np.ndarray, rim: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
         return [(inner, inner), (inner, rim), (rim, inner)]
+
+    def _ranks(self) -> np.ndarray:
+        """A minimum-degree order of the skeleton, found once for all matrices.
+
+        Nodes that lie in the same cells, as those of one edge do, are ordered as one.
+        """
+        count = len(self.rim)
+        cells = np.repeat(np.arange(count), self.rim.shape[1])
+        first, last = np.full(self.rim.max() + 1, count), np.zeros(self.rim.max() + 1, int)
+        np.minimum.at(first, self.rim.ravel(), cells)
+        np.maximum.at(last, self.rim.ravel(), cells)
+        groups = np.unique(first * count + last, return_inverse=True)[1]
+        touches = csr_array((np.ones(len(cells)), (cells, groups[self.rim.ravel()])))
+        graph = touches.T @ touches
+        graph.data[:] = 1
+        order = super_lu((graph + len(groups) * eye_array(graph.shape[0])).tocsc(), "MMD_AT_PLUS_A")
+        return order.perm_c[groups[self.skeleton]]
 
     def _number(self) -> None:
         """The skeleton's sparsity pattern by columns, and where the cells' entries go in it."""
@@ -71,10 +86,11 @@ class Condensation:
         codes = codes[order]
         first = np.flatnonzero(np.diff(codes, prepend=-1))
         shape = len(first), slots.size * slots.shape[1]
-        self._assembly = csr_array((np.ones(len(used)), used[order], np.r_[first, len(used)]), shape)
+        self._assembly = csr_array(
+            (np.ones(len(used)), used[order], np.r_[first, len(used)]), shape
+        )
         self._columns, self._rows = (x.astype(np.intc) for x in np.divmod(codes[first], n))
         self._starts = np.searchsorted(self._columns, np.arange(n + 1)).astype(np.intc)
-        self._diagonal = self._rows == self._columns
 
 
 class Factor:

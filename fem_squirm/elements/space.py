@@ -72,7 +72,9 @@ class Space:
         if body_fixed not in self._condensations:
             inside = self.functions.dofmap.dof_layout.entity_dofs(2, 0)
             fixed = self.body if body_fixed else self.body[:0]
-            self._condensations[body_fixed] = Condensation(self.functions.dofmap.list, inside, fixed)
+            self._condensations[body_fixed] = Condensation(
+                self.functions.dofmap.list, inside, fixed
+            )
         return self._condensations[body_fixed]
 
     def factorise(self, matrix: csr_array) -> Factor:

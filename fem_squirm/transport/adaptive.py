@@ -92,6 +92,8 @@ def solve_to_tolerance(case: Case, comm: MPI.Comm) -> Estimated:
         if stalled == 2 or (room < 0.1 and (space + time).over(tol) < error.over(tol) / 2):
             return _gave_up(best, case, "refining does not reduce it")
         better = _improved(case, plan, scales, coarse, fine, space.over(tol), time.over(tol))
+        if better is not None and stalled:
+            better = _finer_everywhere(better)
         if better is None:
             return _gave_up(best, case, "the solver's limit on unknowns was reached")
         plan = better
@@ -202,6 +204,15 @@ def _finer_mesh(plan: _Plan, fine: Solution, gain: float) -> _Plan:
         if better.affordable or gain < 10:
             return better
         gain = np.sqrt(gain)
+
+
+def _finer_everywhere(plan: _Plan) -> _Plan:
+    """For when the indicators have pointed to the wrong cells."""
+    if not isinstance(plan.domain, Grid):
+        return plan
+    radial, angular = (int(np.ceil(1.2 * n)) for n in plan.domain.cells)
+    finer = replace(plan, domain=_with_ring(regraded(plan.domain, (radial, angular))))
+    return finer if finer.affordable else plan
 
 
 def _larger(case: Case, plan: _Plan, excess: float) -> _Plan:

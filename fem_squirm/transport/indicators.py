@@ -19,6 +19,7 @@ def refined_grid(solution: Solution, degree: int, gain: float) -> Grid:
     space = solution.discrete.space
     assert isinstance(space, GridSpace)
     rings, sectors = _shares(solution, degree)
+    rings = rings[:-1]  # the last is the one that the coarser solve goes without, and stays whole
     shares = [share / (rings.sum() + sectors.sum()) for share in (rings, sectors)]
     order = 1.7 * degree  # short of the asymptotic 2p, which coarse cells do not reach
     for threshold in np.geomspace(1, 1e-14, 200):
@@ -27,8 +28,7 @@ def refined_grid(solution: Solution, degree: int, gain: float) -> Grid:
         if left < max(1 / gain, 2.5**-order):
             break
     grid = space.grid
-    # The last ring is the one that the coarser solve goes without.
-    inner = equidistribute(grid.s[:-1], splits[0][:-1])
+    inner = equidistribute(grid.s[:-1], splits[0])
     return Grid(np.r_[inner, grid.s[-1]], equidistribute(grid.theta, splits[1]), grid.map)
 
 

@@ -87,7 +87,8 @@ class Scales:
         stream = self.epsilon * abs(motion.mean_speed) * size
         if stream > 0:  # with one it falls as exp(−Pe R), beyond any closed streamlines
             eddies = np.sqrt(2.5 * stirring / abs(motion.mean_speed))
-            radius = min(radius, 5 * max(1 + excursion, eddies) - 1.4 * np.log(self.tol) / stream)
+            stirred = max(3.5 + 6 * excursion, 5 * eddies)
+            radius = min(radius, stirred - 1.4 * np.log(self.tol) / stream)
         return float(np.clip(radius, 3, 1e8))
 
     def grid(self, degree: int) -> Grid:
@@ -97,7 +98,7 @@ class Scales:
         """
         stokes_layer = np.sqrt(self.epsilon) / 2 if self.reach(self.modes(64)) else 0
         steepness = _rounded(max(self.gradient, stokes_layer, self.mixing_modes / 2))
-        fineness = max(0.3 * self.tol ** (-1 / (2 * degree)), 0.95)
+        fineness = max(0.3 * self.tol ** (-1 / (2 * degree)), 1.05)
         radius = _rounded(1.4 * self.radius())
         stream = self.epsilon * abs(self.flow.motion.mean_speed)
         # A stream makes the wake and the decay ahead of the body vary faster than 1/r.
@@ -105,11 +106,14 @@ class Scales:
         # The wake's angle narrows all the way out. Where the cells are too wide for it, some of it
         # leaks to the upstream side and is carried back to the body.
         wake = 1 / _rounded(max(self.gradient, np.sqrt(stream * radius) / 2))
-        narrowing = 1 + np.round(0.7 * np.log10(1 + stream)) / 10
+        decades = np.round(np.log10(1 + stream) * 2) / 2
+        inner = np.clip(2 * (decades - 1), 0, 3)  # for the outer edge of a thin layer
+        narrowing = 1 + decades * (0.16 if stokes_layer else 0.05)
         ripples = np.round(self.mixing_modes / (degree * fineness)) / 2.5
 
         def radial(s: np.ndarray) -> np.ndarray:
-            return 0.9 / (1 / steepness + s) + outer * np.exp(-s / (2 * degree))
+            layer = 0.9 / (1 / steepness + s) + inner * np.exp(-2 * s)
+            return layer + outer * np.exp(-s / (2 * degree))
 
         def angular(theta: np.ndarray) -> np.ndarray:
             # Both poles: the wake of the adjoint points upstream.
