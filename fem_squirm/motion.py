@@ -64,7 +64,17 @@ class Motion:
         """Whether ⟨U⟩ stands clear of the rounding in a stroke's table."""
         return abs(self.mean_speed) > 1e-9 * self.velocity_scale
 
+    @property
+    def reason(self) -> str | None:
+        """Why the tolerance was not met; None if it was."""
+        if self.converged:
+            return None
+        return (
+            f"the estimated error {self.error_estimate:.1e} is over tol: the stroke is too sharp or "
+            "too noisy, or the outline too rough, for the flow to be resolved better"
+        )
+
     def summary(self) -> dict[str, Any]:
         """The numbers that `fem-squirm swim --json` prints."""
-        keys = "mean_speed power efficiency drag capacitance error_estimate converged"
+        keys = "mean_speed power efficiency drag capacitance error_estimate converged reason"
         return {key: getattr(self, key) for key in keys.split()}

@@ -12,7 +12,7 @@ from fem_squirm.case import Body
 from fem_squirm.fields import ConformalMap, Grid
 from fem_squirm.flow.flow import Mobility, towed_mobility
 from fem_squirm.flow.stokes import Stokes
-from fem_squirm.geometry.grading import graded_grid, needed
+from fem_squirm.geometry.grading import bending, graded_grid, needed
 from fem_squirm.geometry.shapes import Shape, shape_of
 from fem_squirm.motion import Motion
 from fem_squirm.strokes import Stroke
@@ -73,6 +73,8 @@ def general_flows(body: Body, stroke: Stroke, tol: float) -> tuple[GeneralFlow, 
     shares = power_weights(len(alpha)) * fourier.mean_product(alpha, alpha)
     shares /= shares.sum()
     modes = int(np.clip(needed(shares, tol / 4), 1, _RESOLVED_MODES))
+    if stroke.optimal:  # it has features as fine as those of the outline
+        modes = int(np.clip(-0.6 * np.log(tol) * bending(shape.map).max(), 1, _RESOLVED_MODES / 2))
     degree = 4 if tol > 1e-5 else 6
     fineness = 0.4 * tol ** (-1 / (2 * degree))
     # J and the drag vary no faster than the area, so by twice the error of the outline.

@@ -43,7 +43,7 @@ def fit_map(curve: Curve) -> tuple[ConformalMap, ConformalMap, float]:
 
 
 def _tapered(series: np.ndarray) -> ConformalMap:
-    """A series that is cut off sharply ripples all round the body, which adds greatly to the power."""
+    """A series that is cut sharply ripples all round the body, and that costs much power."""
     series = series * erfc(10 * (np.arange(len(series)) / len(series) - 0.6)) / 2
     kept = np.count_nonzero(np.cumsum(np.abs(series[::-1])) > 1e-9 * series[0])
     return ConformalMap(series[: max(kept, 2)])

@@ -19,6 +19,12 @@ def equidistribute(x: np.ndarray, counts: np.ndarray, cells: int | None = None) 
     return np.interp(np.linspace(0, total[-1], cells + 1), total, x)
 
 
+def bending(body: ConformalMap) -> np.ndarray:
+    """|X''/X' − 1| round the body: about one over the distance to the map's nearest singularity."""
+    offset = min(0.01, 8 / len(body.coefficients))  # clear of the ripple from cutting the series
+    return np.abs(body.around(2, offset) / body.around(1, offset) - 1)
+
+
 def graded_grid(
     body: ConformalMap,
     radius: float,
@@ -31,12 +37,10 @@ def graded_grid(
 
     `hugging` says how closely the rings crowd towards a body that is thin or bends sharply.
     """
-    # |X''/X' − 1| is about one over the distance to the map's nearest singularity in the body.
-    offset = min(0.01, 8 / len(body.coefficients))  # clear of the ripple from cutting the series
-    bend = np.abs(body.around(2, offset) / body.around(1, offset) - 1)
+    bend = bending(body)
     turn = np.linspace(0, 2 * np.pi, len(bend), endpoint=False)
     s, theta = np.log(radius) * _CLUSTERED, np.pi * _CLUSTERED
-    if offset < 0.01:
+    if bend.max() > 30:
         theta = np.union1d(theta, turn[turn < np.pi])
     s_mid, theta_mid = (s[1:] + s[:-1]) / 2, (theta[1:] + theta[:-1]) / 2
     bend = np.interp(theta_mid, turn, bend)

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from fem_squirm.errors import InputError
 
@@ -10,6 +11,7 @@ type Curve = Callable[..., np.ndarray]
 """`curve(t, derivative=0)`, of period 2π, from the front at t = 0 to the rear at t = π."""
 
 _ON_AXIS = 0.01  # of the greatest radius: how far a traced end may miss the axis
+_GAP = 5  # equal steps in z make the one at a pole nearly four times its neighbours
 
 
 def clean_outline(points: np.ndarray) -> np.ndarray:
@@ -64,6 +66,23 @@ def require_simple(x: np.ndarray, complaint: str) -> None:
             raise InputError(f"{complaint} near z = {at.real:.4g}, rho = {at.imag:.4g}")
 
 
+def bridge_gaps(x: np.ndarray) -> np.ndarray:
+    """The points, with more along each step that is far longer than those on one side of it.
+
+    That is how a straight side is traced. A smooth curve would carry the bend of its ends across.
+    """
+    for _ in range(20):
+        steps = np.abs(np.diff(x))
+        usual = np.median(sliding_window_view(np.pad(steps, 5, mode="symmetric"), 5), axis=1)
+        ratio = steps / np.minimum(usual[:-6], usual[6:])
+        gaps = (ratio > _GAP) & (steps > 0.02 * steps.sum())
+        if not gaps.any():
+            break
+        counts = np.r_[0, np.cumsum(np.where(gaps, np.minimum(np.ceil(ratio), 100), 1))]
+        x = np.interp(np.arange(counts[-1] + 1), counts, x)
+    return x
+
+
 def scatter(x: np.ndarray) -> float:
     """The noise in traced points: how far they typically lie from a curve through their neighbours.
 
@@ -71,7 +90,7 @@ def scatter(x: np.ndarray) -> float:
     """
     if len(x) < 40:
         return 0.0
-    windows = np.lib.stride_tricks.sliding_window_view(x, 9)
+    windows = sliding_window_view(x, 9)
     chord = windows[:, -1:] - windows[:, :1]
     local = (windows - windows[:, 4:5]) / np.where(chord == 0, 1, chord)
     basis = np.linalg.qr(local.real[..., None] ** np.arange(6))[0]
@@ -86,9 +105,7 @@ def smooth_curve(x: np.ndarray, noise: float) -> tuple[Curve, float]:
     That is the shortest Fourier series within `noise` of the points, if there is one, or else the
     spline through them.
     """
-    t = np.r_[0, np.cumsum(np.abs(np.diff(x)))]
-    t *= np.pi / t[-1]
-    terms = 4
+    t, terms = _parameters(x), 4
     while noise > 0 and terms <= min(len(x) // 3, 128):
         curve = _series(t, x, terms)
         tangent = curve(t, 1)
@@ -102,6 +119,19 @@ def smooth_curve(x: np.ndarray, noise: float) -> tuple[Curve, float]:
     knots, loop = np.r_[-t[:0:-1], t], np.r_[x[:0:-1].conj(), x]
     spline = make_interp_spline(knots, loop.view(float).reshape(-1, 2), k=5, bc_type="periodic")
     return (lambda t, derivative=0: spline(t, derivative) @ np.array([1, 1j])), 0.0
+
+
+def bulge(curve: Curve, x: np.ndarray) -> float:
+    """How far the curve strays from the polygon of its points, midway between them."""
+    t, steps = _parameters(x), np.diff(x)
+    return float(
+        np.abs(((curve(t[:-1] + np.diff(t) / 2) - x[:-1]) * np.abs(steps) / steps).imag).max()
+    )
+
+
+def _parameters(x: np.ndarray) -> np.ndarray:
+    length = np.r_[0, np.cumsum(np.abs(np.diff(x)))]
+    return np.pi * length / length[-1]
 
 
 def _series(t: np.ndarray, x: np.ndarray, terms: int) -> Curve:

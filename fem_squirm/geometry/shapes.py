@@ -9,7 +9,14 @@ import numpy as np
 
 from fem_squirm.case import Body
 from fem_squirm.fields import ConformalMap
-from fem_squirm.geometry.outline import clean_outline, require_simple, scatter, smooth_curve
+from fem_squirm.geometry.outline import (
+    bridge_gaps,
+    bulge,
+    clean_outline,
+    require_simple,
+    scatter,
+    smooth_curve,
+)
 
 _CORNER = np.radians(40)
 
@@ -57,8 +64,9 @@ def shape_through(points: np.ndarray, smoothing: float | None) -> Shape:
     """The smooth body through rows of (z, ρ). With `smoothing` None, their own scatter is used."""
     from fem_squirm.geometry.conformal import fit_map
 
-    x = clean_outline(points)
-    curve, distance = smooth_curve(x, scatter(x) if smoothing is None else smoothing)
+    given = clean_outline(points)
+    x = bridge_gaps(given)
+    curve, distance = smooth_curve(x, scatter(given) if smoothing is None else smoothing)
     half = curve(np.linspace(0, np.pi, 2049))
     complaint = (
         "the smooth curve through the outline's points needs more of them: it crosses itself"
@@ -76,6 +84,11 @@ def shape_through(points: np.ndarray, smoothing: float | None) -> Shape:
     )
 
     notes = []
+    if len(x) > len(given):
+        notes.append(
+            "The outline has long gaps between its points, which were taken as straight. "
+            "If they are not, give more points there."
+        )
     if distance > 1e-5 * size:
         notes.append(
             f"The outline was smoothed: its points lie {distance:.2g} (rms, in their own units) "
@@ -83,9 +96,10 @@ def shape_through(points: np.ndarray, smoothing: float | None) -> Shape:
             "Set `smoothing` to change that."
         )
     steps = np.diff(np.r_[x[1].conj(), x, x[-2].conj()])
-    if not distance and np.abs(np.angle(steps[1:] / steps[:-1])).max() > _CORNER:
+    sharp = not distance and np.abs(np.angle(steps[1:] / steps[:-1])).max() > _CORNER
+    if sharp or bulge(curve, x) > 0.02 * size + 3 * distance:
         notes.append(
             "The outline has corners, or few points. The flow is that around a smooth curve "
-            "through the points, which rounds corners off."
+            "through the points, which rounds corners off: see it with `fem-squirm mesh`."
         )
     return Shape(fitted, rough, miss / size, centre, size, tuple(notes))

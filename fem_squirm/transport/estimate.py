@@ -13,7 +13,7 @@ SIGNAL_ALLOWANCE = 10
 """J(t) may be off by this many times the tolerance on ⟨J⟩."""
 
 SPACE, TIME = "the mesh and domain", "the harmonics left out"
-FLOW = "the flow, with the series of the stroke and of the outline"
+FLOW = "the flow (a sharp or noisy stroke, or a rough outline)"
 
 _SAFETY = 1.5  # the gap then bounds the finer error, if that is under 60% of the coarser one
 # Two solutions that agree far better than their mesh was made for may do so by chance.

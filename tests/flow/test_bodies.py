@@ -70,8 +70,9 @@ def test_a_sphere_on_the_general_path(drive):
         (ELLIPSE[::-1] * [1e-6, -1e-6] + [3e-5, 0], 1e-5),
         (lambda angle: (2 * np.cos(angle), np.sin(angle)), 1e-5),
         (np.round(100 * ELLIPSE), 1e-3),
+        ([(2 * z, np.sqrt(1 - z**2)) for z in np.linspace(-1, 1, 200)], 1e-5),
     ],
-    ids=["points", "reversed in metres", "function", "pixels"],
+    ids=["points", "reversed in metres", "function", "pixels", "equal steps in z"],
 )
 def test_a_spheroid_as_a_profile(points, gap):
     result = fs.solve("treadmill", pe_swim=10, body=profile(points))
@@ -103,6 +104,21 @@ def test_the_estimate_holds_where_the_map_crowds(depth, monkeypatch):
         motions.append(fs.swim("treadmill", tol=1e-3, body=profile(points * terms)))
     short, long = motions
     assert abs(short.power / long.power - 1) <= short.error_estimate < 0.2
+
+
+@pytest.mark.parametrize("inside", [0, 1, 3])
+def test_a_straight_side_needs_few_points(inside):
+    def capsule(inside):
+        cap = 2 + np.exp(1j * np.linspace(0, np.pi / 2, 40))
+        x = np.r_[cap, np.linspace(2, -2, inside + 2)[1:-1] + 1j, -cap[::-1].conj()]
+        body = profile(np.column_stack([x.real, x.imag]))
+        return fs.solve("treadmill", pe=5, tol=1e-3, body=body)
+
+    sparse, dense = capsule(inside), capsule(98)
+    assert sparse.power == pytest.approx(dense.power, rel=1e-3)
+    assert sparse.mean_uptake == pytest.approx(dense.mean_uptake, rel=1e-3)
+    assert "taken as straight" in sparse.notes[0]
+    assert not dense.notes
 
 
 def test_a_body_with_a_front_and_a_back():
