@@ -21,8 +21,9 @@ from fem_squirm.elements import structured
 from fem_squirm.flow import general
 from fem_squirm.io.stroke_files import read_stroke
 
-HERE = Path(__file__).parent
+HERE = Path(__file__).resolve().parent
 ROOT = HERE.parent
+SCRATCH = ROOT / "output" / "bench"  # pypesh writes its meshes into the working folder
 MPIEXEC = shutil.which("mpiexec", path=Path(sys.executable).parent) or "mpiexec"
 
 
@@ -49,7 +50,9 @@ def timed(work, repeats: int = 5):
 
 
 def output(*command: object) -> str:
-    return subprocess.run(list(map(str, command)), capture_output=True, text=True).stdout
+    SCRATCH.mkdir(parents=True, exist_ok=True)
+    done = subprocess.run(list(map(str, command)), capture_output=True, text=True, cwd=SCRATCH)
+    return done.stdout
 
 
 def error(value: float, case: fs.Case) -> str:
@@ -67,7 +70,7 @@ def race(name: str, case: fs.Case, theirs: float, their_seconds: float) -> None:
 def rivals(pypesh: Path | None) -> None:
     """Finite elements beside pypesh, marching and the spectral solver."""
     if pypesh is None:
-        pypesh = ROOT / "output" / "pypesh" / "bin" / "python"
+        pypesh = SCRATCH / "pypesh" / "bin" / "python"
         subprocess.run([sys.executable, "-m", "venv", pypesh.parents[1]], check=True)
         output(pypesh, "-m", "pip", "install", "pypesh==0.1.5")
     header("Case, and rival", "Ours, s", "Error", "Rival, s", "Error", "Rival / ours")
@@ -131,7 +134,7 @@ def main() -> None:
     args = parser.parse_args()
     print(f"{os.cpu_count()} cores, load {os.getloadavg()[0]:.1f}")
     if "rivals" in args.only:
-        rivals(args.pypesh)
+        rivals(args.pypesh and args.pypesh.absolute())
     if "scaling" in args.only:
         scaling()
     if "others" in args.only:

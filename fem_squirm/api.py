@@ -69,10 +69,11 @@ def solve(
         with parallel.single_threaded():
             result = march(case)
     else:
+        ranks = parallel.ranks(comm)  # before the import, which starts PETSc
         from fem_squirm.transport import solve as finite_elements
 
         with parallel.single_threaded():
-            result = finite_elements.solve(case, parallel.ranks(comm), adjoint)
+            result = finite_elements.solve(case, ranks, adjoint)
     return _with_notes(result)
 
 
@@ -100,11 +101,14 @@ def gradient(
         resolution=resolution,
         terms=terms,
     )
+    ranks = parallel.ranks(comm)
     from fem_squirm.transport.gradient import differentiate
+    from fem_squirm.transport.taylor import taylor_orders
 
     with parallel.single_threaded():
-        found = differentiate(case, parallel.ranks(comm), check)
-    return replace(found, result=_with_notes(found.result))
+        found, solution = differentiate(case, ranks)
+        orders = taylor_orders(found.result, solution) if check else None
+    return replace(found, result=_with_notes(found.result), taylor_orders=orders)
 
 
 def swim(

@@ -70,8 +70,8 @@ class Motion:
         if self.converged:
             return None
         return (
-            f"the estimated error {self.error_estimate:.1e} is over tol: the stroke is too sharp or "
-            "too noisy, or the outline too rough, for the flow to be resolved better"
+            f"the estimated error {self.error_estimate:.1e} is over tol: the stroke is too sharp "
+            "or too noisy, or the outline too rough, for the flow to be resolved better"
         )
 
     def summary(self) -> dict[str, Any]:

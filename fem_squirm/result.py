@@ -175,7 +175,9 @@ class Result:
 
     def _field(self, name: str) -> Field:
         if name not in self.fields:
-            hint = "solve with --adjoint (adjoint=True)" if name == "adjoint" else "use another method"
+            hint = (
+                "solve with --adjoint (adjoint=True)" if name == "adjoint" else "use another method"
+            )
             raise InputError(f"this {self.method} result has no {name} field: {hint}")
         return self.fields[name]
 

@@ -34,7 +34,7 @@ def super_lu(matrix: csc_array, ordering: str = "NATURAL") -> Any:
 
 
 class RealLU:
-    """PETSc's factors of a real matrix. Several ranks compute and keep them together, with MUMPS."""
+    """PETSc's factors of a real matrix. Several ranks make and keep them together, by MUMPS."""
 
     def __init__(self, matrix: csc_array, comm: MPI.Comm) -> None:
         size = matrix.shape[0]

@@ -43,7 +43,7 @@ class GridSpace(Space):
 
 
 def grid_space(grid: Grid, degree: int) -> GridSpace:
-    """The space on a grid. Small ones are kept with their matrices, since sweeps meet them again."""
+    """The space on a grid. Small ones are kept with their matrices, as sweeps meet them again."""
     if np.prod(grid.cells) * degree**2 > _WORTH_KEEPING:
         return GridSpace(grid, degree)
     return _kept(grid.key, degree)

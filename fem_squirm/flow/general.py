@@ -67,7 +67,7 @@ class GeneralFlow:
 
 
 def general_flows(body: Body, stroke: Stroke, tol: float) -> tuple[GeneralFlow, GeneralFlow]:
-    """Flows of two degrees and domains whose motions agree to `tol`, or as well as is affordable."""
+    """Flows of two degrees and domains whose motions agree to `tol`, if that is affordable."""
     shape, tol = shape_of(body), max(tol, 1e-11)
     alpha = stroke.coefficients[: 1 if body.towed else None]
     shares = power_weights(len(alpha)) * fourier.mean_product(alpha, alpha)
@@ -113,7 +113,7 @@ def _gap(coarse: Motion, fine: Motion) -> float:
 
 
 def _grid(shape: ConformalMap, modes: int, degree: int, fineness: float, tol: float) -> Grid:
-    """A grid for slips with this many modes, with a last ring that the coarser flow goes without."""
+    """A grid for slips with this many modes. The coarser flow goes without its last ring."""
     waves = 1.7 * modes / (np.pi * degree)
 
     def radial(s: np.ndarray) -> np.ndarray:

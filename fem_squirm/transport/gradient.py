@@ -1,9 +1,8 @@
-"""The derivatives of ⟨J⟩ that users ask for, and the Taylor test of each."""
+"""The derivatives of ⟨J⟩ that users ask for."""
 
 from __future__ import annotations
 
 import time
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -17,10 +16,9 @@ from fem_squirm import fourier
 from fem_squirm.case import Case
 from fem_squirm.errors import InputError
 from fem_squirm.result import Result
-from fem_squirm.strokes.projection import project
 from fem_squirm.strokes.trajectories import Trajectories
 from fem_squirm.transport.discrete import Solution
-from fem_squirm.transport.feeding import Feeding, sensitivity
+from fem_squirm.transport.feeding import sensitivity
 from fem_squirm.transport.solve import as_result, estimated_solution
 
 _KINK = (
@@ -75,16 +73,15 @@ class Gradient:
         return summary
 
 
-def differentiate(case: Case, comm: MPI.Comm, check: bool = False) -> Gradient:
+def differentiate(case: Case, comm: MPI.Comm) -> tuple[Gradient, Solution]:
     """Solve the case and its adjoint, and form the derivatives."""
     start = time.perf_counter()
     estimated = estimated_solution(case, comm)
-    found = _derivatives(as_result(estimated, start, adjoint=True), estimated.solution)
+    found = derivatives(as_result(estimated, start, adjoint=True), estimated.solution)
     result = replace(found.result, seconds=time.perf_counter() - start)
     if not result.motion.swims:
         result = replace(result, notes=(*result.notes, _KINK))
-    orders = _taylor_orders(result, estimated.solution) if check else None
-    return replace(found, result=result, taylor_orders=orders)
+    return replace(found, result=result), estimated.solution
 
 
 def pull_back(paths: Trajectories, signal: np.ndarray, mu0: np.ndarray, count: int) -> np.ndarray:
@@ -102,7 +99,8 @@ def pull_back(paths: Trajectories, signal: np.ndarray, mu0: np.ndarray, count: i
     return slope * stretch_t + (slope_t + bend * xi_t) * stretch / 2
 
 
-def _derivatives(result: Result, solution: Solution) -> Gradient:
+def derivatives(result: Result, solution: Solution) -> Gradient:
+    """The derivatives of one discrete solution."""
     flow = solution.discrete.flow
     own = sensitivity(solution, solution.adjoint.values, solution.discrete.streams)
     modes = max(len(flow.coefficients), result.case.stroke.modes)
@@ -117,89 +115,3 @@ def _derivatives(result: Result, solution: Solution) -> Gradient:
     count = 32 * (harmonics // 16 + 1)
     at_pe, at_epsilon = fourier.synthesise(np.array([fixed_epsilon - cost, fixed_epsilon]), count)
     return Gradient(result, fourier.times(count), at_pe, at_epsilon, own.epsilon / scale)
-
-
-def taylor_order(change: Callable[[float], float], slope: float, step: float = 0.02) -> float:
-    """The order of change(h) − h·slope as h is halved: 2 if the slope is right, and 1 if not.
-
-    It is infinite if the remainder is lost in round-off from the start.
-    """
-    remainders = []
-    for h in step / 2.0 ** np.arange(7):
-        remainder = abs(change(h) - h * slope)
-        if remainder < 1e-10:
-            break
-        remainders.append(remainder)
-    return float(np.log2(remainders[-2] / remainders[-1])) if len(remainders) > 1 else np.inf
-
-
-def _taylor_orders(result: Result, solution: Solution) -> dict[str, float]:
-    """Each derivative against finite changes in a seeded random direction, on the same mesh."""
-    discrete, flow, rng = solution.discrete, solution.discrete.flow, np.random.default_rng(0)
-    feeding = Feeding(result.case, solution, rtol=1e-13)
-    base = feeding.solve(flow.coefficients, result.epsilon)
-    found = _derivatives(result, base)
-
-    def change(alpha: np.ndarray, epsilon: float | None = None) -> float:
-        if epsilon is None:
-            alpha = alpha[: len(found.gradient)]
-            power = fourier.mean_product(alpha, flow.mobility(len(alpha)).power @ alpha).sum()
-            epsilon = result.pe / np.sqrt(power)
-        return feeding.solve(alpha, epsilon).mean_uptake - base.mean_uptake
-
-    def off_the_kink(first: Any, second: Any, speed: Callable[[Any], float]) -> Any:
-        """A mixture of two directions that changes ⟨U⟩ in proportion, and so not its sign."""
-        missing = result.mean_speed / 2 - speed(first)
-        return first + second * missing / speed(second) if speed(second) else first
-
-    alpha, speeds = flow.coefficients, flow.mobility(len(flow.coefficients)).speed
-    n, k = np.indices(alpha.shape)
-    noise = rng.normal(size=alpha.shape) + 1j * rng.normal(size=alpha.shape) * (k > 0)
-    noise *= result.motion.velocity_scale / 2.0 ** (n + k) * (n < discrete.level.modes)
-    direction = off_the_kink(noise, (n + k == 0) * 1.0, lambda d: speeds @ d[:, 0].real)
-    samples = fourier.synthesise(direction, len(found.times))
-    at_pe, at_epsilon = (
-        float(np.mean(samples * g[: len(alpha)], axis=1).sum())
-        for g in (found.gradient, found.at_fixed_epsilon)
-    )
-    step = result.epsilon or 1e-3
-    orders = {
-        "alpha": taylor_order(lambda h: change(alpha + h * direction), at_pe),
-        "alpha_fixed_epsilon": taylor_order(
-            lambda h: change(alpha + h * direction, result.epsilon), at_epsilon
-        ),
-        "pe": taylor_order(
-            lambda h: change(alpha, result.epsilon + h * step),
-            found.by_pe * step * result.motion.velocity_scale,
-        ),
-    }
-
-    paths = result.case.stroke.trajectories
-    if paths is not None and not result.case.body.towed:
-        nodes, weights = legendre.leggauss(2 * len(alpha) + 16)
-        count = 2 * len(found.times)
-
-        def slope(shift: np.ndarray, signal: np.ndarray) -> float:
-            moved = fourier.synthesise(Trajectories(paths.labels, shift).spline(nodes), count)
-            return float(weights @ np.mean(pull_back(paths, signal, nodes, count) * moved, axis=1))
-
-        # Relabelling the points a little keeps even a sharp front from crossing.
-        envelope = paths.spline(paths.labels, 1) * (1 - paths.labels**2)[:, None]
-        first, second = (_wobble(envelope, paths.labels, rng) for _ in range(2))
-        shift = off_the_kink(first, second, lambda d: slope(d, speeds[:, None]))
-        shift *= 0.3 / np.abs(shift).max()
-        start = fourier.resize(paths.harmonics, shift.shape[1] - 1)
-        origin = change(project(Trajectories(paths.labels, start))[0])
-        orders["trajectories"] = taylor_order(
-            lambda h: change(project(Trajectories(paths.labels, start + h * shift))[0]) - origin,
-            slope(shift, fourier.analyse(found.gradient)),
-        )
-    return orders
-
-
-def _wobble(envelope: np.ndarray, labels: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """The harmonics of envelope × (a + b μ0) cos(t + φ), for random a, b and φ."""
-    count = 2 * envelope.shape[1] + 1
-    a, b, phase = rng.uniform(0.5, 1.5, 3)
-    wobble = np.outer(a + b * labels, np.cos(fourier.times(count) + phase))
-    return fourier.analyse(fourier.synthesise(envelope, count) * wobble)

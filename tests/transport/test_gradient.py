@@ -6,7 +6,7 @@ import fem_squirm as fs
 from fem_squirm import fourier
 from fem_squirm.flow.sphere import squirming_streams
 from fem_squirm.strokes.stroke import power_weights
-from fem_squirm.transport.gradient import taylor_order
+from fem_squirm.transport.taylor import taylor_order
 
 UNSTEADY = fs.strokes.from_fourier([[0.6, 0.2 + 0.1j], [0.3, -0.2j], [0, 0.1]])
 SPHEROID = fs.Body(shape="spheroid", aspect=2)
