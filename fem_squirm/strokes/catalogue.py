@@ -19,11 +19,12 @@ def _stroke_a() -> Stroke:
     return metachronal.stroke(np.array(data["parameters"]), data["max_angle"], "A")
 
 
+WAVES = {"B": {"amplitude": 1 / 3, "wavenumber": 1}, "C": {"amplitude": 1 / 3, "wavenumber": 0}}
 _MAKERS: dict[str, Callable[[], Stroke]] = {
     "treadmill": lambda: steady([1], name="treadmill"),
     "A": _stroke_a,
-    "B": lambda: wave(1 / 3, 1, name="B"),
-    "C": lambda: wave(1 / 3, 0, name="C"),
+    "B": lambda: wave(**WAVES["B"], name="B"),
+    "C": lambda: wave(**WAVES["C"], name="C"),
 }
 NAMES = tuple(_MAKERS)
 

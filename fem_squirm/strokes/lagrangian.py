@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from fem_squirm import fourier, limits
 from fem_squirm.errors import InputError, number
+from fem_squirm.strokes import noise
 from fem_squirm.strokes.projection import project
 from fem_squirm.strokes.sampling import PERIOD, finite_array, periodic_harmonics, sample_function
 from fem_squirm.strokes.stroke import Stroke
@@ -34,7 +35,8 @@ def from_trajectories(
 
     signal, missed = sample_function(sample)
     used = np.flatnonzero(np.abs(signal).max(axis=0) > 1e-15)[-1] + 1
-    return _stroke(Trajectories(_LABELS, signal[:, :used]), name, missed=missed)
+    # A position that is off by `missed` at the highest harmonic K has a velocity off by K times it.
+    return _stroke(Trajectories(_LABELS, signal[:, :used]), name, missed * int(used))
 
 
 def from_trajectory_samples(
@@ -49,12 +51,14 @@ def from_trajectory_samples(
 
     Give three columns of equal length, in any order of rows, or else `mu[i, j]` for the time
     `t[i]` and the label `mu0[j]`. The poles may be left out. `period` is in the units of `t`.
+    Rounding or scatter in the positions is filtered away, with a note, and counts in `truncation`.
     """
     times, labels, positions = _as_grid(
         finite_array("t", t), finite_array("mu0", mu0), finite_array("mu", mu)
     )
     if np.abs(labels).max() > 1 + _ROUNDING:
         raise InputError(f"mu0 = cos θ must lie in [−1, 1], but reaches {np.abs(labels).max():g}")
+    _require_whole_body(labels)
     if labels[0] > -1 + _ROUNDING:
         labels, positions = (
             np.r_[-1, labels],
@@ -62,14 +66,29 @@ def from_trajectory_samples(
         )
     if labels[-1] < 1 - _ROUNDING:
         labels, positions = np.r_[labels, 1], np.pad(positions, ((0, 1), (0, 0)), constant_values=1)
-    _check(labels, times, positions)
-    times = times * (PERIOD / number("period", period, above=0))
-    signal, notes = periodic_harmonics(times, positions)
-    paths = Trajectories(labels, signal)
+    phases = times * (PERIOD / number("period", period, above=0))
+    # The noise must be known first, since it too can cross neighbours or leave a path unclosed.
+    found = noise.detect(positions, periodic_harmonics(phases, positions, slack=np.inf)[0])
+    slack = 8 * found.size if found else 0.0
+    _check(labels, times, positions, slack if found and found.cause == "scatter" else 0.0)
+    signal, notes = periodic_harmonics(phases, positions, slack=slack)
+    paths, doubt = Trajectories(labels, signal), 0.0
+    if found:
+        paths, doubt = noise.remove(paths, found)
+        if not doubt < 1:
+            raise InputError(
+                f"the motion is lost in the {found.cause} of the positions, "
+                f"which is about {found.size:.1e} in mu"
+            )
+        notes += (
+            f"The positions have {found.cause} of about {found.size:.1e} in mu, which was filtered "
+            f"away. It leaves the power uncertain by {doubt:.1e} (relative), and the error "
+            "estimate includes that.",
+        )
     between = paths.spline((labels[1:] + labels[:-1]) / 2, 1)
     if fourier.synthesise(between, 4 * signal.shape[1]).min() < -1e-2:
         notes += ("Trajectories cross between the tabulated samples: use a finer table.",)
-    return _stroke(paths, name, notes=notes)
+    return _stroke(paths, name, doubt, notes)
 
 
 def wave(amplitude: float = 1 / 3, wavenumber: float = 1, *, name: str = "wave") -> Stroke:
@@ -86,13 +105,12 @@ def wave(amplitude: float = 1 / 3, wavenumber: float = 1, *, name: str = "wave")
 
 
 def _stroke(
-    paths: Trajectories, name: str, missed: float = 0.0, notes: tuple[str, ...] = ()
+    paths: Trajectories, name: str, doubt: float = 0.0, notes: tuple[str, ...] = ()
 ) -> Stroke:
     if not np.any(np.abs(paths.harmonics[:, 1:]) > 1e-14):
         raise InputError("the stroke is all zero: the surface does not move")
     coefficients, truncation = project(paths)
-    # A position that is off by `missed` at the highest harmonic K has a velocity off by K times it.
-    return Stroke(coefficients, name, paths, truncation + missed * paths.harmonics.shape[1], notes)
+    return Stroke(coefficients, name, paths, truncation + doubt, notes)
 
 
 def _as_grid(
@@ -118,17 +136,31 @@ def _as_grid(
     return times, labels, mu.ravel()[np.argsort(cells)].reshape(len(labels), len(times))
 
 
-def _check(labels: np.ndarray, times: np.ndarray, positions: np.ndarray) -> None:
-    """Refuse trajectories that move a pole or overtake each other."""
+def _require_whole_body(labels: np.ndarray) -> None:
+    """Refuse labels that stop more than about a step short of a pole, both in μ0 and in θ0."""
+    ends = np.r_[-1, np.clip(labels, -1, 1), 1]
+    steps = np.abs(np.diff([ends, np.arccos(ends)]))
+    usual = steps[:, 1:-1].max(axis=1) if len(labels) > 1 else steps.min(axis=1)
+    if (steps[:, [0, -1]] > 1.25 * usual[:, None]).all(axis=0).any():
+        raise InputError(
+            f"the trajectories cover only mu0 from {labels[0]:.4g} to {labels[-1]:.4g}, and the "
+            "body runs from −1 to 1: add the rest, with mu = mu0 where the surface stays put"
+        )
+
+
+def _check(
+    labels: np.ndarray, times: np.ndarray, positions: np.ndarray, slack: float = 0.0
+) -> None:
+    """Refuse trajectories that move a pole or overtake each other, by more than `slack`."""
     for pole, path in ((-1, positions[0]), (1, positions[-1])):
         worst = np.argmax(np.abs(path - pole))
-        if abs(path[worst] - pole) > _ROUNDING:
+        if abs(path[worst] - pole) > _ROUNDING + slack:
             raise InputError(
                 f"the pole mu0 = {pole} must stay put, but is at mu = {path[worst]:.6g} "
                 f"when t = {times[worst]:.4g}"
             )
     gaps = np.diff(positions, axis=0)
-    if gaps.min() < -1e-14:
+    if gaps.min() < -1e-14 - slack:
         i, j = np.unravel_index(np.argmin(gaps), gaps.shape)
         raise InputError(
             f"trajectories cross: the points mu0 = {labels[i]:.6g} and {labels[i + 1]:.6g} "

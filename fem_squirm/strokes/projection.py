@@ -61,11 +61,7 @@ def project(paths: Trajectories) -> tuple[np.ndarray, float]:
     # L_n(ξ) oscillates fastest where the surface is most stretched, and must not alias there.
     density = max(3, min(0.6 * _greatest_stretch(paths), 12))
     for modes, count in _LEVELS:
-        count = max(count, 2 * paths.harmonics.shape[1] + 1)
-        labels, weights = quadrature(round(density * modes))
-        xi = fourier.synthesise(paths.spline(labels), count).T
-        rate = fourier.synthesise(fourier.derivative(paths.spline(labels, 1)), count).T
-        alpha = amplitudes(np.clip(xi, -1, 1).copy(), (rate * weights).copy(), modes)
+        alpha = _sampled(paths, modes, count, round(density * modes))
         shares = power_weights(modes) * np.mean(alpha**2, axis=1)
         power = shares.sum()
         error = max(shares[modes // 2 :].sum() / power, abs(1 - last / power))
@@ -75,6 +71,21 @@ def project(paths: Trajectories) -> tuple[np.ndarray, float]:
     coefficients = fourier.analyse(alpha)
     coefficients[np.abs(coefficients) < 1e-13 * np.sqrt(power)] = 0
     return coefficients, float(error)
+
+
+def power_and_speed(paths: Trajectories, modes: int) -> tuple[float, float]:
+    """𝒫 and ⟨U⟩ from so many modes: quick, and good enough to compare paths that differ little."""
+    alpha = _sampled(paths, modes, 2 * modes + 1, 4 * modes)
+    return float(power_weights(modes) @ np.mean(alpha**2, axis=1)), float(alpha[0].mean())
+
+
+def _sampled(paths: Trajectories, modes: int, count: int, points: int) -> np.ndarray:
+    """α_n at `count` times or more, by quadrature over so many points."""
+    count = max(count, 2 * paths.harmonics.shape[1] + 1)
+    labels, weights = quadrature(points)
+    xi = fourier.synthesise(paths.spline(labels), count).T
+    rate = fourier.synthesise(fourier.derivative(paths.spline(labels, 1)), count).T
+    return amplitudes(np.clip(xi, -1, 1).copy(), (rate * weights).copy(), modes)
 
 
 def _greatest_stretch(paths: Trajectories) -> float:

@@ -27,12 +27,12 @@ def finite_array(name: str, values: object) -> np.ndarray:
 
 
 def periodic_harmonics(
-    t: np.ndarray, samples: np.ndarray, period: float = PERIOD
+    t: np.ndarray, samples: np.ndarray, period: float = PERIOD, slack: float = 0.0
 ) -> tuple[np.ndarray, tuple[str, ...]]:
     """Harmonics of signals sampled along their last axis at times `t`, and notes for the user.
 
     The times may come in any order, rounded, at uneven steps, and with the first repeated a period
-    later. `period` is in the units of `t`.
+    later. `period` is in the units of `t`. Noise may part that repeat from the first by `slack`.
     """
     if len(t) > 2 * limits.STROKE_HARMONICS + 1:
         raise InputError(
@@ -48,7 +48,7 @@ def periodic_harmonics(
     repeats = np.abs(samples[..., -1] - samples[..., 0]).max() <= 1e-7 * scale
     phases, closed, notes = _phases(t, period, repeats, scale > 0)
     if closed:
-        _require_periodic(samples[..., 0], samples[..., -1], scale)
+        _require_periodic(samples[..., 0], samples[..., -1], scale, slack)
         phases, samples = phases[:-1], samples[..., :-1]
     else:
         _require_smooth_seam(phases, samples, scale)
@@ -61,7 +61,7 @@ def periodic_harmonics(
 
 def unrounded(t: np.ndarray, period: float) -> np.ndarray | None:
     """The equal steps of a period, with or without its end, that the increasing `t` round to."""
-    rounding = _rounding(t)
+    rounding = rounding_of(t)
     if len(t) < 2 or rounding.max() > 0.01 * period:
         rounding = np.zeros_like(t)
     tolerance = 1.01 * (rounding + (rounding[0] if t[0] else 0)) + 1e-5 * period
@@ -73,8 +73,8 @@ def unrounded(t: np.ndarray, period: float) -> np.ndarray | None:
     return min(fits, key=lambda grid: np.abs(grid - t).max(), default=None)
 
 
-def _rounding(t: np.ndarray) -> np.ndarray:
-    """Half a unit in the last digit of each time, be they decimals or significant digits."""
+def rounding_of(t: np.ndarray) -> np.ndarray:
+    """Half a unit in the last digit of each number, be they decimals or significant digits."""
     size = 10 ** np.floor(np.log10(np.maximum(np.abs(t), 1e-12)))
     units = []
     for scale, places in ((np.ones_like(t), range(1, 10)), (size, range(2, 10))):
@@ -144,9 +144,11 @@ def sample_function(
     return signal, float(missed / (scale or np.abs(signal).max()))
 
 
-def _require_periodic(first: np.ndarray, later: np.ndarray, scale: float) -> None:
+def _require_periodic(
+    first: np.ndarray, later: np.ndarray, scale: float, slack: float = 0.0
+) -> None:
     jump = np.abs(later - first).max()
-    if jump > 1e-3 * scale + 1e-12 * np.abs(first).max():
+    if jump > 1e-3 * scale + slack + 1e-12 * np.abs(first).max():
         raise InputError(
             f"the stroke is not periodic: it differs by {jump:.3g} from one period to the next"
         )

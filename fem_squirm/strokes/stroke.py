@@ -39,7 +39,7 @@ class Stroke:
         coefficients: α_n(t) = c[n−1, 0] + 2 Re Σ_k c[n−1, k] e^{ikt}.
         name: What to call the stroke in reports.
         trajectories: The paths of material points, if the stroke is Lagrangian.
-        truncation: Estimated relative error that cutting the series leaves in the power.
+        truncation: Estimated relative error that cutting the series, or noise, leaves in the power.
         notes: What the user should know about how the input was read.
         optimal: Whether this stands for the most efficient steady slip of whatever body has it.
     """
