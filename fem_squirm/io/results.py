@@ -107,6 +107,11 @@ def load(folder: str | Path) -> Result:
         raise InputError(f"the result in {folder} is damaged: {error!r}") from None
 
 
+def had_terms(folder: Path) -> bool:
+    """Whether a saved result was solved with UFL terms, which its loaded case lacks."""
+    return bool(json.loads(_record_text(folder))["terms"])
+
+
 def _check_format(record: Mapping[str, Any], folder: Path) -> None:
     if record.get("format") != FORMAT:
         raise InputError(f"{folder} is not a result of fem_squirm")

@@ -1,6 +1,7 @@
 """One optimisation, from the user's arguments to an independent solve of the stroke found."""
 
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +17,7 @@ from fem_squirm.optimization.problem import Problem
 from fem_squirm.optimization.search import COLUMNS, State
 from fem_squirm.optimization.space import Space
 from fem_squirm.result import Result
+from fem_squirm.strokes import Stroke
 
 PE = 5.0
 TOL = 1e-5
@@ -61,6 +63,11 @@ def optimize(
         parallel.ranks(None)  # the root searches alone, and must not start PETSc alone
     with parallel.single_threaded():
         family = stages.space_of(problem)
+        if place is not None and saved is not None and (place / "result.json").is_file():
+            # Before the search goes on, since it withdraws the result of an earlier state.
+            on_root(
+                lambda: folder.require_own_result(place, problem, _stroke(problem, family, saved))
+            )
         state = on_root(lambda: _search(problem, family, saved, iterations, place, progress))
         result = _result(problem, family, state, case.tol, place)
     return Optimum(
@@ -109,10 +116,25 @@ def _search(
     return state
 
 
+def _stroke(problem: Problem, space: Space, state: State) -> Stroke:
+    """The stroke of a state, made to swim forward if the objective cannot tell the difference.
+
+    Running a stroke backward, u(t) → −u(−t), reverses ⟨U⟩ and keeps ⟨J⟩ and 𝒫, on any body.
+    """
+    stroke = space.stroke(state.x, f"best-{problem.name}")
+    backward = len(state.history) and state.history[-1, COLUMNS.index("mean_speed")] < 0
+    if not backward or problem.name == "custom":
+        return stroke
+    paths = stroke.trajectories
+    if paths is not None:
+        paths = replace(paths, harmonics=paths.harmonics.conj())
+    return replace(stroke, coefficients=-stroke.coefficients.conj(), trajectories=paths)
+
+
 def _result(problem: Problem, space: Space, state: State, tol: float, place: Path | None) -> Result:
     if place is not None and (saved := folder.saved_result(place, tol)):
         return saved
-    stroke = space.stroke(state.x, f"best-{problem.name}")
+    stroke = _stroke(problem, space, state)
     if place is not None:
         on_root(lambda: folder.save_history(place, state))  # a kill may have left it a round behind
         on_root(lambda: folder.save_stroke(place, stroke))

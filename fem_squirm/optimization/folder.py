@@ -2,13 +2,14 @@
 
 import json
 import math
-from dataclasses import asdict, fields
+from dataclasses import asdict, fields, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from fem_squirm import fourier
+from fem_squirm.case import Resolution
 from fem_squirm.errors import InputError
 from fem_squirm.io import files, results
 from fem_squirm.io.arrays import read_arrays
@@ -76,6 +77,35 @@ def save_history(folder: Path, state: State) -> None:
         for row in state.history.tolist()
     )
     files.write_csv(folder / "history.csv", COLUMNS, rows)
+
+
+def require_own_result(folder: Path, problem: Problem, stroke: Stroke) -> None:
+    """Refuse a folder in which another solve has taken the place of the search's result."""
+    result = results.load(folder)
+    case = result.case
+    same = {
+        "stroke": _same_stroke(case.stroke, stroke),
+        "Péclet number": case.pe == problem.pe,
+        "body": not case.body.towed
+        and replace(problem, body=case.body).identity() == problem.identity(),
+        "method": result.method == "fem",
+        "resolution": case.resolution == Resolution(),
+        "equation": not results.had_terms(folder),
+    }
+    if others := [key for key, agrees in same.items() if not agrees]:
+        raise InputError(
+            f"the result in {folder} is not that of its search: it has another "
+            f"{' and '.join(others)}. Copy the folder if you want to keep that result, then delete "
+            f"{folder / 'result.json'}, and the same command will solve the optimum again"
+        )
+
+
+def _same_stroke(one: Stroke, other: Stroke) -> bool:
+    """To within the round-off of another machine, which may also move where the series end."""
+    gap = np.zeros((max(one.modes, other.modes), max(one.harmonics, other.harmonics) + 1), complex)
+    gap[: one.modes, : one.harmonics + 1] = one.coefficients
+    gap[: other.modes, : other.harmonics + 1] -= other.coefficients
+    return not one.optimal and bool(np.abs(gap).max() <= 1e-9 * np.sqrt(other.power))
 
 
 def saved_result(folder: Path, tol: float) -> Result | None:

@@ -14,6 +14,7 @@ import pytest
 import fem_squirm as fs
 from fem_squirm.cli import main
 from fem_squirm.optimization import search
+from fem_squirm.optimization.eulerian import EulerianSpace
 
 SWIM = "optimize --objective swimming --max-angle 15 --sharpness 4 --tol 1e-4 --iterations 120"
 STEADY = "optimize --space steady --tol 1e-3"
@@ -142,3 +143,38 @@ def test_folders_and_cases_that_do_not_fit_are_refused(unbroken, capfd):
     ):
         assert main([*SWIM.split(), *arguments]) == 2
         assert message in capfd.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("flags", "other"),
+    [
+        ("--pe 7", "Péclet number"),
+        ("--stroke treadmill", "stroke"),
+        ("--method spectral", "method"),
+        ("--degree 4", "resolution"),
+        ("", "body"),
+    ],
+)
+def test_another_solve_in_the_folder_is_neither_reported_nor_lost(flags, other, capfd):
+    found = printed(capfd, STEADY, "--iterations", 3, "--out", "run")
+    if other == "body":
+        case = Path("run/case.toml")
+        case.write_text(case.read_text().replace("[body]", "[body]\ndamkohler = 2"))
+    main(["solve", "run/case.toml", *flags.split(), "--out", "run", "--overwrite"])
+    theirs = Path("run/result.json").read_text()
+    for iterations in ("3", "9"):
+        assert main([*STEADY.split(), "--iterations", iterations, "--out", "run"]) == 2
+        assert f"it has another {other}." in capfd.readouterr().err
+    assert Path("run/result.json").read_text() == theirs
+    Path("run/result.json").unlink()
+    again = printed(capfd, STEADY, "--iterations", 3, "--out", "run")
+    assert again["mean_uptake"] == pytest.approx(found["mean_uptake"], rel=1e-9)
+
+
+def test_a_backward_feeder_is_reported_swimming_forward(monkeypatch, capfd):
+    monkeypatch.setattr(EulerianSpace, "start", lambda *_: np.r_[-1, 0.5, np.zeros(22)])
+    found = printed(capfd, STEADY, "--iterations", 2, "--out", "run")
+    last = pd.read_csv("run/history.csv").iloc[-1]
+    assert found["mean_speed"] == pytest.approx(-last["mean_speed"]) and found["mean_speed"] > 0
+    assert found["mean_uptake"] == pytest.approx(last["mean_uptake"], rel=2e-3)
+    assert printed(capfd, STEADY, "--iterations", 2, "--out", "run") == found
