@@ -74,6 +74,14 @@ def case_from(args: argparse.Namespace, *, default_pe: float | None = None) -> C
     return case_file.case_from_mapping(mapping)
 
 
+def supply_stroke(mapping: dict[str, Any]) -> tuple[str, ...]:
+    """Give the treadmill to a case that has a body and no stroke, and return a note if so."""
+    if mapping.get("stroke") or not mapping.get("body"):
+        return ()
+    mapping["stroke"] = "treadmill"
+    return ("The case gives no stroke, so the treadmill was used.",)
+
+
 def check_out(args: argparse.Namespace, marker: str = "result.json") -> None:
     """Refuse an --out folder that could not be written, on every rank and before any work."""
     if args.out is not None:
@@ -107,7 +115,7 @@ def print_rows(rows: Iterable[tuple[str, str | float | None]]) -> None:
     """Print labelled values, without those that are None."""
     for label, value in rows:
         if value is not None:
-            say(f"  {label:<18}{value if isinstance(value, str) else format(value, '.6g')}")
+            say(f"  {label:<17} {value if isinstance(value, str) else format(value, '.6g')}")
 
 
 def with_error(value: float, relative_error: float) -> str:

@@ -47,7 +47,9 @@ def _print(gradient: Any) -> None:
     if gradient.taylor_orders is not None:
         verdict = "passed" if gradient.passed else "FAILED"
         common.say(f"Taylor test {verdict}: the remainder of an exact gradient has order 2")
-        common.print_rows((name, f"{order:.2f}") for name, order in gradient.taylor_orders.items())
+        width = max(map(len, gradient.taylor_orders), default=0)
+        for name, order in gradient.taylor_orders.items():
+            common.say(f"  {name:<{width}}  {order:.2f}")
 
 
 def _save(gradient: Any, folder: Path, overwrite: bool) -> None:

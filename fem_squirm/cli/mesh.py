@@ -4,9 +4,10 @@ import argparse
 from pathlib import Path
 
 from fem_squirm import parallel
+from fem_squirm.case import PECLET_KEYS
 from fem_squirm.cli import common, status
 from fem_squirm.errors import InputError
-from fem_squirm.io import files
+from fem_squirm.io import case_file, files
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -25,7 +26,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     file = args.out if args.out.suffix == ".msh" else args.out / "mesh.msh"
     picture = file.with_suffix(".png")
-    case = common.case_from(args, default_pe=1)
+    mapping = common.mapping_from(args)
+    notes = common.supply_stroke(mapping)
+    if not mapping.keys() & PECLET_KEYS:
+        mapping["pe"] = 1
+        notes += ("The case gives no Péclet number, so the mesh is that for pe = 1.",)
+    case = case_file.case_from_mapping(mapping)
     if case.body.file == file.resolve():
         raise InputError(f"{file} is the case's own mesh: choose another name with --out")
     files.on_root(lambda: files.check_file(file, overwrite=args.overwrite))
@@ -38,7 +44,11 @@ def run(args: argparse.Namespace) -> int:
         viz.plot_mesh(field, picture)
     cells = len(field.tessellate(1).cells)
     if args.json:
-        common.print_json({"mesh": str(file), "picture": str(picture), "cells": cells})
+        common.print_json(
+            {"mesh": str(file), "picture": str(picture), "cells": cells, "notes": notes}
+        )
     else:
         common.say(f"Wrote {file} ({cells:,} cells) and {picture}")
+        for note in notes:
+            common.say(f"Note: {note}")
     return status.DONE

@@ -13,21 +13,24 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    mapping = common.mapping_from(args)
+    notes = common.supply_stroke(mapping)
     # The flow does not depend on the Péclet number, so any will do.
-    case = case_file.case_from_mapping(case_file.override(common.mapping_from(args), {"pe": 0}))
+    case = case_file.case_from_mapping(case_file.override(mapping, {"pe": 0}))
+    notes += case.stroke.notes
     from fem_squirm import api
 
     motion = api.swim(case)
     summary = motion.summary()
     if args.json:
-        common.print_json(summary | {"notes": case.stroke.notes})
+        common.print_json(summary | {"notes": notes})
     else:
         common.say(f"Stroke {one_line(case.stroke.name)} on a {case.body.shape}")
         keys = ("mean_speed", "power", "efficiency", "drag", "capacitance")
         common.print_rows((key.replace("_", " "), summary[key]) for key in keys)
         common.print_rows([("relative error", f"{motion.error_estimate:.1e}")])
-        for note in case.stroke.notes:
+        for note in notes:
             common.say(f"Note: {note}")
         if not motion.converged:
-            common.say(f"The tolerance {case.tol:g} was NOT met.")
+            common.say(f"The tolerance {case.tol:g} was NOT met: {motion.reason}")
     return common.status_of(motion.converged)

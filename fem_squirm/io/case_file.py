@@ -17,7 +17,7 @@ from fem_squirm.io.decoding import read_text
 from fem_squirm.io.stroke_files import read_saved_stroke, read_stroke
 from fem_squirm.io.tables import Layout, read_table
 from fem_squirm.strokes import Stroke
-from fem_squirm.strokes.catalogue import NAMES
+from fem_squirm.strokes.catalogue import NAMES, WAVES
 from fem_squirm.strokes.sampling import PERIOD
 
 _CASE_BYTES = 1_000_000
@@ -121,12 +121,12 @@ def stroke_from_mapping(mapping: Mapping[str, Any], folder: str | Path = ".") ->
     if not keys:
         raise InputError(_NO_STROKE)
     if "kind" not in keys and "file" not in keys:
-        if keys.keys() != {"name"}:
-            raise InputError(
-                f"[stroke] needs a `kind` ({', '.join(_KIND_KEYS)}) to go with "
-                f"`{min(keys.keys() - {'name'})}`, or else a `name` alone"
-            )
-        return strokes.named(str(keys["name"]))
+        if "name" in keys and keys.keys() - {"name"} <= set(_KIND_KEYS["wave"]):
+            return _named_stroke(**keys)
+        raise InputError(
+            f"[stroke] needs a `kind` ({', '.join(_KIND_KEYS)}) to go with "
+            f"`{min(keys.keys() - {'name'})}`, or else a `name` alone"
+        )
     kind = choice("stroke kind", keys["kind"], _KIND_KEYS) if "kind" in keys else None
     allowed = _KIND_KEYS[kind or "table"]
     for key in sorted(keys.keys() - {"kind", "name", *allowed}):
@@ -135,6 +135,20 @@ def stroke_from_mapping(mapping: Mapping[str, Any], folder: str | Path = ".") ->
         raise InputError(f'a stroke of kind = "{kind}" needs `{key}`')
     stroke = _stroke_of_kind(kind, keys)
     return replace(stroke, name=str(keys["name"])) if "name" in keys else stroke
+
+
+def _named_stroke(name: object, **changes: Any) -> Stroke:
+    """A stroke of the catalogue, or one of its waves with another amplitude or wavenumber."""
+    if not changes:
+        return strokes.named(str(name))
+    letter = str(name).upper()
+    if letter not in WAVES:
+        raise InputError(
+            f"stroke {name} has no `{min(changes)}`, since it is not a wave: use stroke "
+            f'{" or ".join(WAVES)}, or kind = "wave". To make any stroke stronger, raise pe'
+        )
+    changed = ", ".join(f"{key} {value}" for key, value in changes.items())
+    return strokes.wave(**WAVES[letter] | changes, name=f"{letter} with {changed}")
 
 
 def _stroke_of_kind(kind: str | None, keys: Mapping[str, Any]) -> Stroke:
@@ -167,7 +181,17 @@ def _read_profile(path: Path) -> np.ndarray:
     z, rho = table.layout.columns
     if len(set(table.units.values()) - {""}) > 1:
         raise InputError(f"{path}: z is in {table.units[z]}, but {rho} is in {table.units[rho]}")
+    if _ends_at_zero(table[z]) and abs(table[rho][-1] - table[rho][0]) > np.ptp(table[rho]) / 4:
+        raise InputError(
+            f"{path}: the columns seem to be swapped, since it is z that starts and ends at 0, as "
+            "rho should. Without a header they are read as `z, rho`: put `rho, z` on the first line"
+        )
     return np.column_stack([table[z], table[rho]])
+
+
+def _ends_at_zero(column: np.ndarray) -> bool:
+    """Whether a column starts and ends near 0, as the distance from the axis does."""
+    return bool(np.abs(column[[0, -1]]).max() <= 0.05 * np.abs(column).max())
 
 
 def _normalised(mapping: Mapping[str, Any], folder: Path) -> dict[str, Any]:

@@ -21,6 +21,10 @@ AMPLITUDES = Layout(
     ("t",), "alpha", 2 * limits.STROKE_HARMONICS + 1, fits=lambda rows: not _repeats_times(rows)
 )
 TRAJECTORIES = Layout(("t", "mu0", "mu"), fits=_repeats_times)
+_TRANSPOSED = (
+    "the table seems to be transposed, with the times along its first row: "
+    "save it with a row for each time, and t in the first column"
+)
 _LAYOUTS = {"table": [AMPLITUDES], "trajectories": [TRAJECTORIES], None: [AMPLITUDES, TRAJECTORIES]}
 
 
@@ -35,7 +39,14 @@ def read_stroke(path: Path, kind: str | None = None, period: float = PERIOD) -> 
             _times(table, period), table["mu0"], table["mu"], period=period, name=path.stem
         )
     except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        raise InputError(f"{path}: {_TRANSPOSED if _is_transposed(table) else error}") from None
+
+
+def _is_transposed(table: Table) -> bool:
+    """Whether the table is wider than long, and its first row rises as times would."""
+    first = [column[0] for column in table.columns.values()]
+    rises = np.diff(first)
+    return len(first) > max(len(table["t"]), 3) and bool(rises.min() >= 0 < rises.max())
 
 
 def _times(table: Table, period: float) -> np.ndarray:

@@ -1,8 +1,10 @@
 """The commands solve, swim, gradient and mesh, called in this process."""
 
 import json
+import re
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -85,3 +87,27 @@ def test_mesh_writes_a_mesh_and_a_picture_once(capfd):
     assert Path("m/a.png").read_bytes().startswith(b"\x89PNG")
     assert main(["mesh", *QUICK, "--out", "m/a.msh"]) == 2
     assert "use --overwrite" in capfd.readouterr().err
+
+
+@pytest.mark.parametrize("command", ["swim", "mesh"])
+def test_a_body_alone_gets_the_treadmill_and_a_note(command, capfd):
+    Path("body.toml").write_text("[body]\ndamkohler = 2")
+    assert main([command, "body.toml", "--tol", "1e-2"]) == 0
+    assert "no stroke, so the treadmill was used" in capfd.readouterr().out
+
+
+def test_a_rounded_table_misses_a_tolerance_that_its_digits_cannot_meet(capfd):
+    t, mu0 = np.meshgrid(np.linspace(0, 2 * np.pi, 101), np.linspace(-1, 1, 101))
+    mu = mu0 + (1 - mu0**2) / 3 * np.cos(mu0 - t)
+    np.savetxt("b.csv", np.reshape([t, mu0, mu], (3, -1)).T, "%.3f", header="t mu0 mu")
+    assert main(["solve", "--stroke", "b.csv", "--pe", "5", "--tol", "1e-4", "--json"]) == 3
+    found = json.loads(capfd.readouterr().out)
+    truth = CASES["B-5"]["expect"]["mean_uptake"]
+    assert abs(found["mean_uptake"] / truth - 1) < found["error_estimate"] < 1e-3
+    assert main(["swim", "--stroke", "b.csv"]) == 3
+    assert "NOT met: the estimated error" in capfd.readouterr().out
+
+
+def test_taylor_orders_stand_clear_of_their_names(capfd):
+    assert main(["gradient", *QUICK, "--check"]) == 0
+    assert re.search(r"alpha_fixed_epsilon +\d\.\d\d", capfd.readouterr().out)

@@ -124,3 +124,26 @@ def test_a_profile(load, tmp_path, text):
 def test_a_bad_case_is_refused_with_the_cause(load, text, message):
     with pytest.raises(InputError, match=message):
         load(text)
+
+
+def test_the_wave_of_a_named_stroke_can_be_changed():
+    changed = load_case(None, stroke="c", amplitude=0.1, pe=1).stroke
+    assert np.array_equal(changed.coefficients, strokes.wave(0.1, 0).coefficients)
+    assert changed.name == "C with amplitude 0.1"
+    with pytest.raises(InputError, match="not a wave: use stroke B or C"):
+        load_case(None, stroke="treadmill", amplitude=0.1, pe=1)
+
+
+@pytest.mark.parametrize("centre", [0, 2, 10])
+def test_a_profile_with_swapped_columns_is_told_so(load, tmp_path, centre):
+    angle = np.linspace(0, np.pi, 30)
+    np.savetxt(tmp_path / "p.csv", np.column_stack([np.sin(angle), centre + 2 * np.cos(angle)]))
+    with pytest.raises(InputError, match="swapped"):
+        load('pe = 1\nstroke = "B"\n[body]\nshape = "profile"\nfile = "p.csv"')
+
+
+def test_a_transposed_table_is_told_so(tmp_path):
+    t = fourier.times(12)
+    np.savetxt(tmp_path / "a.csv", [t, 1 + np.cos(t), np.sin(t)])
+    with pytest.raises(InputError, match="transposed"):
+        load_case(None, stroke=tmp_path / "a.csv", pe=1)
