@@ -149,7 +149,7 @@ def _degrees(shifts: np.ndarray, series: np.ndarray, floor: np.ndarray) -> np.nd
     # Among hundreds of harmonics some pass by chance. Those of a stroke come without long gaps,
     # or else stand well clear of the floor.
     last = 0
-    for k in np.flatnonzero(kept):
+    for k in np.flatnonzero(kept).tolist():
         if k > last + 2 and gains[:, k].max() < 5 * _PRICE:
             kept[k] = 0
         else:

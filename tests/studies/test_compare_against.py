@@ -195,3 +195,10 @@ def test_bad_tables_are_refused_before_any_solve(monkeypatch, typed, text, pe, m
 )
 def test_chosen_coordinates_are_exact_and_computed_ones_are_not(values, expected):
     assert coordinate_rounding(np.array(values, dtype=float)) == pytest.approx(expected)
+
+
+def test_the_users_final_zeros_are_shown(typed, capfd):
+    file = typed("pe,mean_uptake\n0,1.000\n5,2.000\n")
+    main(["compare", "--stroke", "treadmill", "--method", "spectral", "--against", str(file)])
+    rows = capfd.readouterr().out.splitlines()[2:4]
+    assert [row.split()[1] for row in rows] == ["1.000", "2.000"]

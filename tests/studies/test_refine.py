@@ -1,6 +1,7 @@
 """Refinement studies: the arithmetic on known sequences, then real solves."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -125,6 +126,7 @@ def test_harmonics_step_by_the_strokes_own_frequency():
 
 def test_the_error_of_a_held_setting_is_said():
     study = fs.refine("treadmill", pe=1, resolution=fs.Resolution(radius=2))
+    assert len({level.resolution.cells[0] / 2**n for n, level in enumerate(study.levels)}) == 1
     assert study.status == "asymptotic" and "held by hand: radius" in study.notes[0]
 
 
@@ -136,7 +138,7 @@ def test_the_error_of_a_held_setting_is_said():
     ],
 )
 def test_other_bodies_converge_at_the_same_order(body):
-    study = fs.refine("treadmill", pe=5, body=body)
+    study = fs.refine("treadmill", pe=5, body=body, levels=5)
     assert study.observed_order == pytest.approx(4, rel=0.1)
     assert study.extrapolated == pytest.approx(study.automatic.mean_uptake, rel=1e-5)
 
@@ -187,3 +189,12 @@ def test_impossible_studies_are_refused_before_their_levels(monkeypatch, keyword
     monkeypatch.setattr("fem_squirm.transport.solve.solve_fixed", None)
     with pytest.raises(fs.InputError, match=message):
         fs.refine("treadmill", pe=5, **keywords)
+
+
+def test_a_steady_factor_is_not_called_a_steady_order():
+    study = fs.refine("B", pe=1, tol=1e-3, vary="modes")
+    modes = np.array([level.setting for level in study.levels])
+    limit = extrapolate(modes, 1 + 0.5**modes, 1e-12)
+    assert limit.orders[-1] > 1.2 * limit.orders[-2]
+    statement = replace(study, status=limit.status).statement
+    assert "steady factor" in statement and "order rises" in statement

@@ -155,8 +155,26 @@ class TableCheck(Outcome):
 
     def _listing(self) -> Listing:
         columns = self._columns(self._worst(_SHOWN))
+        roundings = self.table.rounding[self._worst(_SHOWN)]
         rows = [
-            [*(f"{x:.10g}" for x in numbers), small(gap), small(allowed), "yes" if agree else "NO"]
-            for *numbers, gap, allowed, agree in zip(*columns.values(), strict=True)
+            [
+                *(f"{x:.10g}" for x in point),
+                _as_given(yours, rounding),
+                f"{ours:.10g}",
+                small(gap),
+                small(allowed),
+                "yes" if agree else "NO",
+            ]
+            for *point, yours, ours, gap, allowed, agree, rounding in zip(
+                *columns.values(), roundings, strict=True
+            )
         ]
         return Listing(list(columns), rows)
+
+
+def _as_given(value: float, rounding: float) -> str:
+    """A user's value with the digits that set its allowance, final zeros too, up to ten."""
+    if not value or not rounding:
+        return f"{value:.10g}"
+    digits = np.floor(np.log10(abs(value))) + 1 - np.round(np.log10(2 * rounding))
+    return f"{value:#.{int(np.clip(digits, 1, 10))}g}".replace(".e", "e").removesuffix(".")

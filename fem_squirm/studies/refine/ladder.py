@@ -70,6 +70,12 @@ def ladder(case: Case, automatic: Result, vary: str, count: int) -> Ladder:
     like, complete = automatic, False
     if vary == "mesh":
         held = replace(held, degree=fixed.degree or _MESH_DEGREE)
+        if fixed.radius is not None:
+            # Cut or continue the mesh once, or the first level would be graded unlike the rest.
+            field = automatic.fields["concentration"]
+            assert isinstance(field, GridField)
+            grid = resized(field.grid, fixed.radius)
+            like = replace(automatic, fields={"concentration": replace(field, grid=grid)})
         assert held.cells is not None
         radial, angular = held.cells
         _require_at_most("cells", max(held.cells) * doubling[-1], limits.SPATIAL_UNKNOWNS)

@@ -14,6 +14,11 @@ import numpy as np
 _SAFETY, CAUTION = 1.25, 3.0  # Roache's factors, with and without a confirmed order
 _SAME_ORDER = 0.1
 
+GEOMETRIC = (
+    "The levels are in the asymptotic range: each change is smaller than the last by a steady "
+    "factor. That is geometric convergence, under which the order rises from level to level."
+)
+"""What "asymptotic" means where the setting grows by equal steps, and not by equal factors."""
 STATEMENTS = {
     "asymptotic": "The levels are in the asymptotic range: the error falls at a steady rate.",
     "unconfirmed": "The levels are not known to be in the asymptotic range: "

@@ -12,7 +12,7 @@ from fem_squirm.io.text import to_json
 from fem_squirm.result import Result
 from fem_squirm.studies import report
 from fem_squirm.studies.refine.ladder import SETTINGS
-from fem_squirm.studies.refine.richardson import STATEMENTS
+from fem_squirm.studies.refine.richardson import GEOMETRIC, STATEMENTS
 from fem_squirm.studies.report import Listing, plain, small
 
 if TYPE_CHECKING:
@@ -132,6 +132,10 @@ class Refinement:
     @property
     def statement(self) -> str:
         """Whether the levels are in the asymptotic range, in words."""
+        if self.status == "asymptotic":
+            first, second, third = (level.setting for level in self.levels[-3:])
+            if third - second == second - first:
+                return GEOMETRIC
         return STATEMENTS[self.status]
 
     @property
