@@ -22,12 +22,14 @@ def refined_grid(solution: Solution, degree: int, gain: float) -> Grid:
     rings = rings[:-1]  # the last is the one that the coarser solve goes without, and stays whole
     shares = [share / (rings.sum() + sectors.sum()) for share in (rings, sectors)]
     order = 1.7 * degree  # short of the asymptotic 2p, which coarse cells do not reach
+    # The shares are rough, and a cell that dominates them may not be the culprit.
+    least = min(gain ** (0.4 / order), 1.5)
     for threshold in np.geomspace(1, 1e-14, 200):
         splits = [np.clip((share / threshold) ** (1 / (order + 1)), 1, 3) for share in shares]
         left = sum(share @ split**-order for share, split in zip(shares, splits, strict=True))
         if left < max(1 / gain, 2.5**-order):
             break
-    grid = space.grid
+    grid, splits = space.grid, [np.maximum(split, least) for split in splits]
     inner = equidistribute(grid.s[:-1], splits[0])
     return Grid(np.r_[inner, grid.s[-1]], equidistribute(grid.theta, splits[1]), grid.map)
 

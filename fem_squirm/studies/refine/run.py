@@ -43,9 +43,9 @@ def refine(
         vary = "mesh" if case.body.file is None else "degree"
     ladder.check(case, vary, levels)
 
+    automatic = api.solve(case.replace(resolution=Resolution()), comm=comm)
     from fem_squirm.transport.solve import solve_fixed
 
-    automatic = api.solve(case.replace(resolution=Resolution()), comm=comm)
     with parallel.single_threaded():
         plan = ladder.ladder(case, automatic, vary, levels)
     _require_affordable(plan.resolutions[-1], automatic)
