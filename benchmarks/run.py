@@ -13,6 +13,8 @@ import shutil
 import subprocess
 import sys
 import time
+from functools import partial
+from operator import itemgetter
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -20,6 +22,7 @@ import fem_squirm as fs
 from fem_squirm.elements import structured
 from fem_squirm.flow import general
 from fem_squirm.io.stroke_files import read_stroke
+from fem_squirm.strokes import random
 
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parent
@@ -37,16 +40,19 @@ def header(*cells: str) -> None:
     row(*["---"] * len(cells))
 
 
-def timed(work, repeats: int = 5):
-    """The result of `work`, and its least time."""
-    times = []
-    for _ in range(repeats):
-        structured._kept.cache_clear()
-        general._kept.cache_clear()
-        start = time.perf_counter()
-        result = work()
-        times.append(time.perf_counter() - start)
-    return result, min(times)
+def timed(work, *arguments, **keywords) -> tuple:
+    """The seconds that `work` takes, and its result."""
+    structured._kept.cache_clear()
+    general._kept.cache_clear()
+    start = time.perf_counter()
+    result = work(*arguments, **keywords)
+    return time.perf_counter() - start, result
+
+
+def in_turn(*runs, repeats: int = 9) -> list[tuple]:
+    """The quickest outcome of each run. They take turns, as the speed of a machine drifts."""
+    outcomes = [[run() for run in runs] for _ in range(repeats)]
+    return [min(column, key=itemgetter(0)) for column in zip(*outcomes, strict=True)]
 
 
 def output(*command: object) -> str:
@@ -55,64 +61,70 @@ def output(*command: object) -> str:
     return done.stdout
 
 
-def error(value: float, case: fs.Case) -> str:
-    return f"{abs(value / fs.solve(case, tol=1e-9, method='spectral').mean_uptake - 1):.0e}"
+def uptake(case: fs.Case, method: str = "fem") -> tuple[float, float]:
+    seconds, result = timed(fs.solve, case, method=method)
+    return seconds, result.mean_uptake
 
 
-def race(name: str, case: fs.Case, theirs: float, their_seconds: float) -> None:
-    ours, seconds = timed(lambda: fs.solve(case))
-    row(
-        *(name, f"{seconds:.3f}", error(ours.mean_uptake, case)),
-        *(f"{their_seconds:.3f}", error(theirs, case), f"{their_seconds / seconds:.2f}"),
-    )
+def reported(*command: object) -> list:
+    return json.loads(output(*command).splitlines()[-1])
+
+
+def race(name: str, case: fs.Case, rival, repeats: int) -> None:
+    exact = fs.solve(case, tol=1e-9, method="spectral").mean_uptake
+
+    def ours() -> tuple:
+        return in_turn(partial(uptake, case), repeats=3)[0]
+
+    both = in_turn(ours, rival, repeats=repeats)
+    cells = [(f"{seconds:.3f}", f"{abs(value / exact - 1):.0e}") for seconds, value in both]
+    row(name, *cells[0], *cells[1], f"{both[1][0] / both[0][0]:.2f}")
 
 
 def rivals(pypesh: Path | None) -> None:
     """Finite elements beside pypesh, marching and the spectral solver."""
     if pypesh is None:
         pypesh = SCRATCH / "pypesh" / "bin" / "python"
-        subprocess.run([sys.executable, "-m", "venv", pypesh.parents[1]], check=True)
+        output(sys.executable, "-m", "venv", pypesh.parents[1])
         output(pypesh, "-m", "pip", "install", "pypesh==0.1.5")
     header("Case, and rival", "Ours, s", "Error", "Rival, s", "Error", "Rival / ours")
-    for pe in (5, 100, 1000):
-        name = f"Towed, Pe = {pe}, 1e-6: pypesh"
-        if said := output(pypesh, HERE / "time_pypesh.py", pe).splitlines():
+    if output(pypesh, HERE / "time_pypesh.py", 100):
+        for pe in (5, 100, 1000):
             case = fs.Case("treadmill", pe=pe, tol=1e-6, body=fs.Body(drive="towed"))
-            race(name, case, *json.loads(said[-1]))
-        else:
-            row(name, "pypesh could not be installed or run")
+            rival = partial(reported, pypesh, HERE / "time_pypesh.py", pe)
+            race(f"Towed, Pe = {pe}, 1e-6: pypesh", case, rival, 3)
+    else:
+        row("pypesh could not be installed or run")
+    case = fs.Case("B", pe=5, tol=1e-4)
+    race("B, Pe = 5, 1e-4: marching", case, partial(uptake, case, "marching"), 2)
     front = read_stroke(ROOT / "tests" / "data" / "front.csv")
-    for name, stroke, pe, tol, method in (
-        ("B, Pe = 5, 1e-4", "B", 5, 1e-4, "marching"),
-        ("B, Pe = 30, 1e-6", "B", 30, 1e-6, "spectral"),
-        ("C, Pe = 30, 1e-6", "C", 30, 1e-6, "spectral"),
-        ("front.csv, Pe = 30, 1e-6", front, 30, 1e-6, "spectral"),
-    ):
-        case = fs.Case(stroke, pe=pe, tol=tol)
-        repeats = 2 if method == "marching" else 5
-        theirs, seconds = timed(lambda: fs.solve(case, method=method), repeats)  # noqa: B023
-        race(f"{name}: {method}", case, theirs.mean_uptake, seconds)
+    for name, stroke in (("B", "B"), ("C", "C"), ("front.csv", front)):
+        case = fs.Case(stroke, pe=30, tol=1e-6)
+        race(f"{name}, Pe = 30, 1e-6: spectral", case, partial(uptake, case, "spectral"), 7)
 
 
 def scaling() -> None:
     """Stroke B at Pe = 30 on meshes fixed by hand, each in a process of its own."""
     header("Unknowns", "Ranks", "Seconds", "Peak MB per rank", "Of which the solve")
-    for cells, ranks in ((5, 1), (17, 1), (54, 1), (54, 2)):
-        command = (MPIEXEC, "-n", ranks, sys.executable, HERE / "time_large.py", cells)
-        unknowns, seconds, peak, idle = min(json.loads(output(*command)) for _ in range(3))
+    runs = [
+        partial(reported, MPIEXEC, "-n", ranks, sys.executable, HERE / "time_large.py", cells)
+        for cells, ranks in ((5, 1), (17, 1), (54, 1), (54, 2))
+    ]
+    for seconds, unknowns, ranks, peak, idle in in_turn(*runs, repeats=5):
         row(f"{unknowns:,}", ranks, f"{seconds:.2f}", round(peak), round(peak - idle))
 
 
 def others() -> None:
-    """The gradient, spheroids, start-up and the first compilation."""
+    """The gradient, spheroids, start-up, the first compilation and a sweep."""
     header("Work", "Seconds", "Note")
     for name, pe in (("treadmill", 100), ("B", 30)):
         case = fs.Case(name, pe=pe, tol=1e-6)
-        forward, both = (timed(lambda f=f: f(case))[1] for f in (fs.solve, fs.gradient))  # noqa: B023
+        (forward, _), (both, _) = in_turn(partial(uptake, case), partial(timed, fs.gradient, case))
         row(f"Gradient of {name}, Pe = {pe}, 1e-6", f"{both:.3f}", f"{both / forward:.2f} solves")
     for aspect in (0.2, 2, 10):
         case = fs.Case("treadmill", pe=10, body=fs.Body(shape="spheroid", aspect=aspect))
-        row(f"Spheroid of aspect {aspect}, Pe = 10", f"{timed(lambda: fs.solve(case))[1]:.2f}", "")  # noqa: B023
+        seconds = in_turn(partial(uptake, case), repeats=3)[0][0]
+        row(f"Steady spheroid of aspect {aspect}, Pe = 10", f"{seconds:.2f}", "")
     program = (sys.executable, "-m", "fem_squirm")
     solve = (*program, "solve", "--stroke", "B", "--pe")
     for name, command in (
@@ -120,10 +132,15 @@ def others() -> None:
         ("An input error", (*solve, "-1")),
         ("`solve --stroke B --pe 5`", (*solve, "5")),
     ):
-        row(name, f"{timed(lambda: output(*command))[1]:.2f}", "the whole command")  # noqa: B023
+        seconds = in_turn(partial(timed, output, *command), repeats=5)[0][0]
+        row(name, f"{seconds:.2f}", "the whole command")
     with TemporaryDirectory() as cache:
-        seconds = timed(lambda: output("env", f"XDG_CACHE_HOME={cache}", *solve, "5"), 1)[1]
+        seconds = timed(output, "env", f"XDG_CACHE_HOME={cache}", *solve, "5")[0]
     row("The same on a first run", f"{seconds:.1f}", "with compilation")
+    cases = [fs.Case(random.eulerian(0, i), pe=10, tol=1e-3) for i in range(300)]
+    runs = [partial(timed, fs.sweep, cases, workers=n, progress=False) for n in (1, 2)]
+    (one, _), (two, _) = in_turn(*runs, repeats=2)
+    row("Sweep of 300 strokes on 2 cores", f"{two:.1f}", f"{one / two:.2f} times as fast as on 1")
 
 
 def main() -> None:

@@ -1,4 +1,4 @@
-"""Print the unknowns, seconds, peak MB and idle MB of one solve on N × N cells."""
+"""Print the seconds, unknowns, ranks, peak MB and idle MB of one solve on N × N cells."""
 
 import json
 import resource
@@ -19,6 +19,6 @@ fs.solve("B", pe=0.1)  # loads the libraries and the compiled forms
 idle = peak()
 fixed = fs.Resolution(cells=(cells, cells), degree=4, harmonics=10)
 result = fs.solve("B", pe=30, resolution=fixed)
-report = [result.unknowns, result.seconds, peak(), idle]
+report = [result.seconds, result.unknowns, MPI.COMM_WORLD.size, peak(), idle]
 if MPI.COMM_WORLD.rank == 0:
     print(json.dumps(report))

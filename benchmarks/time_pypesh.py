@@ -1,4 +1,4 @@
-"""Print pypesh's Sherwood number at one Pe, and its least time once its mesh is cached."""
+"""Print pypesh's least time at one Pe once its mesh is cached, and its Sherwood number."""
 
 import json
 import sys
@@ -8,4 +8,4 @@ from pypesh.fem import sherwood_fem
 
 pe = float(sys.argv[1])
 value = sherwood_fem(pe, 1.0)
-print(json.dumps([value, min(timeit.repeat(lambda: sherwood_fem(pe, 1.0), number=1, repeat=3))]))
+print(json.dumps([min(timeit.repeat(lambda: sherwood_fem(pe, 1.0), number=1, repeat=3)), value]))

@@ -11,7 +11,7 @@ from mpi4py import MPI
 import numpy as np
 from scipy.sparse import csc_array, csr_array, eye_array
 
-from fem_squirm.elements.factor import RealLU, super_lu
+from fem_squirm.elements.factor import sparse_lu, super_lu
 
 
 class Condensation:
@@ -107,7 +107,7 @@ class Factor:
         self._inverse = np.linalg.inv(inner)
         self._right, self._left = self._inverse @ outward, inward @ self._inverse
         schur = split.on_skeleton(skeleton, inward @ self._right)
-        self._lu = super_lu(schur) if np.iscomplexobj(entries) else RealLU(schur, comm)
+        self._lu = sparse_lu(schur, comm)
 
     def solve(self, rhs: np.ndarray, adjoint: bool = False) -> np.ndarray:
         """The solution at all nodes, for one or more columns, or that of the conjugate transpose.
@@ -115,6 +115,8 @@ class Factor:
         At the fixed nodes `rhs` is ignored, and the solution is zero.
         """
         split, inverse, left, right = self._split, self._inverse, self._left, self._right
+        if np.iscomplexobj(rhs) and np.isrealobj(inverse):
+            return self.solve(rhs.real, adjoint) + 1j * self.solve(rhs.imag, adjoint)
         if adjoint:
             rhs, inverse, left, right = rhs.conj(), inverse.mT, right.mT, left.mT
         columns = rhs.reshape(len(rhs), -1)

@@ -12,6 +12,13 @@ from scipy.sparse import csc_array
 from scipy.sparse.linalg import spilu, splu
 
 
+def sparse_lu(matrix: csc_array, comm: MPI.Comm) -> Any:
+    """The quickest factors that serve. SuperLU's dense kernels pay only on a large matrix."""
+    if np.iscomplexobj(matrix.data) or (comm.size == 1 and matrix.shape[0] > 5000):
+        return super_lu(matrix)
+    return RealLU(matrix, comm)
+
+
 def super_lu(matrix: csc_array, ordering: str = "NATURAL") -> Any:
     """SuperLU's factors. They may be complex, which those of a real PETSc cannot."""
     # `splu` reserves 15 times the address space that it uses, which counts against `ulimit -v`.
@@ -56,8 +63,6 @@ class RealLU:
 
     def solve(self, rhs: np.ndarray, trans: str = "N") -> np.ndarray:
         """The solution for each column, with the matrix ("N") or with its transpose ("T")."""
-        if np.iscomplexobj(rhs):
-            return self.solve(np.ascontiguousarray(rhs).view(float), trans).view(complex)
         apply = self._lu.apply if trans == "N" else self._lu.applyTranspose
         own = np.array(rhs[self._rows], order="C")
         for column in own.T:

@@ -129,7 +129,9 @@ class Space:
             coefficients,
             {chart.numbers: fem.Constant(self.mesh, chart.packed(mapped))},
         )
-        return csr_array(fem.assemble_matrix(form).to_scipy(), copy=True)
+        matrix = csr_array(fem.assemble_matrix(form).to_scipy(), copy=True)
+        matrix.eliminate_zeros()  # a form on the boundary leaves nearly all of the pattern empty
+        return matrix
 
     @cached_property
     def _facets(self) -> dict[str, np.ndarray]:

@@ -85,10 +85,13 @@ class GridField:
 
     def on_product(self, s: np.ndarray, theta: np.ndarray) -> np.ndarray:
         """Values at every pair of the given s and θ. Beyond the far boundary they stay constant."""
-        rows, weights = lagrange_basis(self.grid.s, self.degree, np.minimum(s, self.grid.s[-1]))
-        radial = np.einsum("ia,iajk->ijk", weights, self.values[rows])
-        columns, weights = lagrange_basis(self.grid.theta, self.degree, theta)
-        return np.einsum("jb,ijbk->ijk", weights, radial[:, columns])
+        values = self.values
+        for breaks, x in ((self.grid.s, np.minimum(s, self.grid.s[-1])), (self.grid.theta, theta)):
+            nodes, weights = lagrange_basis(breaks, self.degree, x)
+            matrix = np.zeros((len(x), len(values)))
+            np.put_along_axis(matrix, nodes, weights, axis=1)
+            values = np.tensordot(matrix, values, axes=1).swapaxes(0, 1)
+        return values
 
     def on_points(self, w: np.ndarray) -> np.ndarray:
         """Values at a flat array of w = s + iθ, with s moved into the domain."""
