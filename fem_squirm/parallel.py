@@ -4,7 +4,7 @@ import os
 import sys
 import time
 from contextlib import AbstractContextManager
-from functools import cache
+from functools import cache, lru_cache
 from importlib import import_module
 from typing import Any
 
@@ -59,6 +59,12 @@ def _abort_on_uncaught_errors() -> None:
 
 def single_threaded() -> AbstractContextManager[Any]:
     """Hold BLAS to one thread: the products are small, and the cores belong to ranks or workers."""
-    from threadpoolctl import threadpool_limits
+    return _pools(len(sys.modules)).limit(limits=1)
 
-    return threadpool_limits(limits=1)
+
+@lru_cache(maxsize=1)
+def _pools(_modules: int) -> Any:
+    """Finding the libraries takes milliseconds, and only an import can bring a new one."""
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()

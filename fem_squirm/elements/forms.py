@@ -7,7 +7,7 @@ Transport uses them as they stand. Stokes flow uses the same ones with the extra
 import ufl
 from ufl.core.expr import Expr
 
-from fem_squirm.elements.chart import Chart
+from fem_squirm.elements.chart import FACET_TAGS, Chart
 
 
 def diffusion(c: Expr, v: Expr, chart: Chart, weight: float = 0) -> ufl.Form:
@@ -29,6 +29,13 @@ def advection(c: Expr, v: Expr, chart: Chart) -> ufl.Form:
     psi = chart.stream
     dx = ufl.dx(degree=advection_degree(chart.degree))
     return (psi.dx(1) * c.dx(0) - psi.dx(0) * c.dx(1)) * v * dx
+
+
+def mean_advection(c: Expr, v: Expr, chart: Chart) -> ufl.Form:
+    """`advection` less ½ ∮ (u·n) c v dS over the far boundary, which leaves its skew part."""
+    psi, n = chart.stream, ufl.FacetNormal(chart.stream.ufl_function_space().ufl_domain())
+    ds = ufl.ds(FACET_TAGS["far"], degree=advection_degree(chart.degree))
+    return advection(c, v, chart) - (psi.dx(1) * n[0] - psi.dx(0) * n[1]) * c * v / 2 * ds
 
 
 def advection_degree(degree: int) -> int:

@@ -38,8 +38,8 @@ class Transport:
     @cached_property
     def drift(self) -> csr_array:
         """The part of the steady operator that is proportional to ε."""
-        advection = self.space.matrix_in_flow(forms.advection, self.stream[:, 0].real)
-        return (advection - advection.T + abs(self.mean_speed) * self.outflow) / 2
+        advection = self.space.matrix_in_flow(forms.mean_advection, self.stream[:, 0].real)
+        return advection + abs(self.mean_speed) / 2 * self.outflow
 
     @property
     def outflow(self) -> csr_array:
