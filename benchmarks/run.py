@@ -137,10 +137,10 @@ def others() -> None:
     with TemporaryDirectory() as cache:
         seconds = timed(output, "env", f"XDG_CACHE_HOME={cache}", *solve, "5")[0]
     row("The same on a first run", f"{seconds:.1f}", "with compilation")
-    cases = [fs.Case(random.eulerian(0, i), pe=10, tol=1e-3) for i in range(300)]
+    cases = [fs.Case(random.eulerian(0, i), pe=10, tol=1e-3) for i in range(400)]
     runs = [partial(timed, fs.sweep, cases, workers=n, progress=False) for n in (1, 2)]
     (one, _), (two, _) = in_turn(*runs, repeats=2)
-    row("Sweep of 300 strokes on 2 cores", f"{two:.1f}", f"{one / two:.2f} times as fast as on 1")
+    row("Sweep of 400 strokes on 2 cores", f"{two:.1f}", f"{one / two:.2f} times as fast as on 1")
 
 
 def main() -> None:
