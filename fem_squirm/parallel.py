@@ -32,12 +32,23 @@ def is_root() -> bool:
 
 
 def ranks(comm: Any) -> Any:
-    """The ranks that share a solve: `comm`, or all of them."""
+    """The ranks that share a solve: `comm`, or all of them.
+
+    PETSc starts once, and serves only the ranks that started it together. If some rank has started
+    it without the others, each repeats the whole solve instead, which gives the same numbers.
+    """
+    from mpi4py import MPI
+
     comm = world() if comm is None else comm
-    if comm.size > 1:
-        _abort_on_uncaught_errors()
-        if comm.size == world().size:  # all are here, so PETSc can start as it prefers to
-            import_module("petsc4py.PETSc")
+    if comm.size == 1:
+        return comm
+    _abort_on_uncaught_errors()
+    petsc = sys.modules.get("petsc4py.PETSc")
+    served = comm.allgather(petsc.COMM_WORLD.size if petsc and petsc.Sys.isInitialized() else 0)
+    if not any(served):
+        import_module("petsc4py").init(comm=comm)
+    elif min(served) < comm.size:
+        return MPI.COMM_SELF
     return comm
 
 
