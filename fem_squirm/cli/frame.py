@@ -127,5 +127,6 @@ def _agree(comm: Any, code: int, message: str) -> tuple[int, str]:
             print(message, file=sys.stderr, flush=True)
             time.sleep(0.2)  # lets the launcher pass the message on
             parallel.world().Abort(code)
+            os._exit(code)  # Abort may return before the launcher has ended this process
         time.sleep(0.005)
     return worst[0], message if worst[1] == mine[1] else ""
