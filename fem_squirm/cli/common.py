@@ -111,6 +111,17 @@ def print_json(summary: Mapping[str, Any]) -> None:
     say(to_json(summary))
 
 
+def report_study(study: Any, args: argparse.Namespace) -> None:
+    """Print a comparison or a refinement, and save it if --out is given."""
+    if args.json:
+        print_json(study.summary())
+    else:
+        say(str(study))
+    if args.out is not None:
+        study.save(args.out, overwrite=args.overwrite)
+        warn(f"Saved in {args.out}")
+
+
 def print_rows(rows: Iterable[tuple[str, str | float | None]]) -> None:
     """Print labelled values, without those that are None."""
     for label, value in rows:

@@ -39,11 +39,5 @@ def run(args: argparse.Namespace) -> int:
     case = common.case_from(args, default_pe=None if args.against is None else 0)
     methods = None if args.methods is None else args.methods.replace(",", " ").split()
     outcome = compare_case(case, has_peclet, methods, args.against, args.accuracy)
-    if args.json:
-        common.print_json(outcome.summary())
-    else:
-        common.say(str(outcome))
-    if args.out is not None:
-        outcome.save(args.out, overwrite=args.overwrite)
-        common.warn(f"Saved in {args.out}")
+    common.report_study(outcome, args)
     return status.DISAGREEMENT if outcome.agree is False else common.status_of(outcome.converged)

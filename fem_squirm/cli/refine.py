@@ -24,11 +24,5 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     common.check_out(args, FILES[0])
     study = refine(common.case_from(args), vary=args.vary, levels=args.levels)
-    if args.json:
-        common.print_json(study.summary())
-    else:
-        common.say(str(study))
-    if args.out is not None:
-        study.save(args.out, overwrite=args.overwrite)
-        common.warn(f"Saved in {args.out}")
+    common.report_study(study, args)
     return common.status_of(study.converged)
