@@ -56,6 +56,15 @@ def test_it_predicts_the_change_between_separate_solves(body):
     assert (up.mean_uptake - down.mean_uptake) / 2 == pytest.approx(predicted, rel=1e-4)
 
 
+def test_the_gradient_by_trajectories_predicts_a_larger_wave():
+    found = fs.gradient(fs.strokes.wave(0.3, 1), pe=4, tol=1e-6)
+    mu0, weights = leggauss(40)
+    shift = (1 - mu0[:, None] ** 2) * np.cos(mu0[:, None] - found.times)
+    predicted = weights @ np.mean(found.by_trajectories(mu0) * shift, axis=1)
+    up, down = (fs.solve(fs.strokes.wave(a, 1), pe=4, tol=1e-6).mean_uptake for a in (0.301, 0.299))
+    assert (up - down) / 0.002 == pytest.approx(predicted, rel=1e-4)
+
+
 def test_it_matches_the_integrals_of_the_paper():
     """α*_n = (ε/4π) ∫ g ∇c·u_n dV and ℋ = ⟨∫ ∇c·∇g dV⟩/4π, by a quadrature of their own."""
     found = fs.gradient(UNSTEADY, pe=4, tol=1e-7)
