@@ -29,7 +29,7 @@ from fem_squirm.api import METHODS
 from fem_squirm.io.files import check_file, write_csv, write_text
 from fem_squirm.io.text import to_json
 from fem_squirm.strokes import random
-from fem_squirm.studies.sweep.pool import available_cores
+from fem_squirm.studies.sweep.executors import available_cores
 
 SEED, CASES = 1210, 300
 KINDS = (

@@ -141,7 +141,8 @@ def test_failures_and_dead_workers_are_recorded_and_can_be_retried(monkeypatch):
     dead, refused, solved = run()
     assert dead["failed"] and "signal 9" in dead["reason"]
     assert refused["mean_uptake"] is None and "no net swimming" in refused["reason"]
-    assert not solved["failed"] and solved["name"] == "'=1+1"
+    assert not solved["failed"] and solved["name"] == "=1+1"
+    assert pd.read_csv("a.csv").name[2] == "'=1+1"
     Path("mended").touch()
     assert run()[0]["failed"]
     assert [row["failed"] for row in run(retry=True)] == [False, True, False]

@@ -1,20 +1,25 @@
 """One case of a sweep, and the row that it gives."""
 
+import threading
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 from fem_squirm.case import PECLET_KEYS, Case
 from fem_squirm.errors import InputError
+from fem_squirm.io.text import one_line
 from fem_squirm.result import Result
 
 type Row = dict[str, Any]
 
+# Every table has these, in this order. Any other key of `Result.summary` follows them.
 COLUMNS = """
     stroke pe epsilon pe_swim mean_uptake uptake_range error_estimate uptake_error converged failed
     mean_speed power efficiency drag capacitance unknowns seconds method tol
     cells_radial cells_angular degree radius harmonics modes reason notes
 """.split()  # noqa: SIM905
+
+_ONE_SOLVE = threading.Lock()  # neither gmsh nor PETSc can serve two threads at once
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +46,13 @@ class Job:
         return case
 
 
+def load_solvers() -> None:
+    """Import what `solve_row` needs, so that a broken installation does not pass for bad cases."""
+    from mpi4py import MPI  # noqa: F401
+
+    from fem_squirm import api  # noqa: F401
+
+
 def solve_row(job: Job, method: str) -> Row:
     """Solve one case in this process alone. Whatever goes wrong becomes the row's reason."""
     from mpi4py import MPI
@@ -49,8 +61,9 @@ def solve_row(job: Job, method: str) -> Row:
 
     case = None
     try:
-        case = job.make()
-        return _row_of(api.solve(case, method=method, comm=MPI.COMM_SELF))
+        with _ONE_SOLVE:
+            case = job.make()
+            return _row_of(api.solve(case, method=method, comm=MPI.COMM_SELF))
     except Exception as error:
         return failure(error, case)
 
@@ -59,7 +72,7 @@ def failure(cause: Exception | str, case: object = None) -> Row:
     """The row of a case that has no answer, with as much as is known of the case."""
     plain = isinstance(cause, InputError | str)
     reason = str(cause) if plain else f"{type(cause).__name__}: {cause}"
-    row: Row = {"converged": False, "failed": True, "reason": reason[:1000]}
+    row: Row = {"converged": False, "failed": True, "reason": one_line(reason[:1000])}
     if isinstance(case, Case):
         row |= {key: getattr(case, key) for key in (*PECLET_KEYS, "tol")}
         row["stroke"] = case.stroke.name
@@ -70,4 +83,4 @@ def _row_of(result: Result) -> Row:
     row = result.summary()
     row |= row.pop("resolution")
     row["cells_radial"], row["cells_angular"] = row.pop("cells") or (None, None)
-    return row | {"failed": False, "notes": " ".join(result.notes)}
+    return row | {"failed": False, "notes": one_line(" ".join(result.notes)) or None}

@@ -2,17 +2,22 @@
 
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import closing, contextmanager
+from concurrent.futures import Executor
+from contextlib import AbstractContextManager, closing, nullcontext
+from functools import partial
 from pathlib import Path
 
 from fem_squirm import parallel
 from fem_squirm.case import Case
 from fem_squirm.errors import InputError, choice, integer
 from fem_squirm.io.files import on_root
-from fem_squirm.studies.sweep import pool
+from fem_squirm.studies.sweep import executors
+from fem_squirm.studies.sweep.dispatch import Task, portable_task, rows_from
 from fem_squirm.studies.sweep.identity import fingerprint
 from fem_squirm.studies.sweep.jobs import Job, Row
 from fem_squirm.studies.sweep.journal import Journal
+
+_QUEUED = 1000  # cases handed to the user's executor at a time, since it does not tell its size
 
 
 def sweep(
@@ -21,6 +26,7 @@ def sweep(
     *,
     method: str = "fem",
     workers: int | None = None,
+    executor: Executor | None = None,
     overwrite: bool = False,
     retry: bool = False,
     progress: bool = True,
@@ -34,6 +40,8 @@ def sweep(
         file: A CSV file that gets each row as it finishes. Rows that it has are not solved again.
         method: As for `solve`.
         workers: Processes on this machine; by default, one for each core.
+        executor: A `concurrent.futures` executor to solve on, in place of processes or ranks.
+            It is left open, and the call is not collective.
         overwrite: Discard the rows that the file has, of this sweep or another.
         retry: Solve again the cases that the file records as failed.
         progress: Show a progress bar on stderr.
@@ -43,55 +51,69 @@ def sweep(
     jobs = [each if isinstance(each, Job) else Job(each) for each in cases]
     if not jobs:
         raise InputError("the sweep has no cases")
-    launched = parallel.launched_size() > 1
-    if launched and workers is not None:
-        raise InputError("under mpiexec the ranks are the workers: leave out `workers`")
-    workers = pool.available_cores() if workers is None else integer("workers", workers, 1, 1024)
+    on_ranks = executor is None and parallel.launched_size() > 1
+    place = _place(jobs, workers, executor, on_ranks)
     identity = fingerprint(jobs, method)
     from fem_squirm import api
 
     choice("method", method, api.METHODS)
+    if on_ranks and len(set(parallel.world().allgather(identity))) > 1:
+        raise InputError("the ranks were given different cases: seed any random numbers")
+
+    def solve_missing() -> list[Row]:
+        with place as slots:
+            if file is not None:
+                journal.open(Path(file), overwrite=overwrite)
+            missing = journal.missing(retry=retry)
+            tasks = ((index, task_of(index)) for index in missing)
+            with closing(rows_from(slots, jobs, tasks)) as rows:
+                _record(rows, journal, len(jobs), len(jobs) - len(missing), progress)
+        return journal.finish()
+
+    def task_of(index: int) -> Task | Row:
+        if on_ranks:
+            return partial(executors.solve_on_rank, index, method)
+        return portable_task(jobs[index], method)
+
     with closing(Journal(jobs, method, identity)) as journal:
-        if launched and len(set(parallel.world().allgather(identity))) > 1:
-            raise InputError("the ranks were given different cases: seed any random numbers")
-        if file is not None:
-            on_root(lambda: journal.open(Path(file), overwrite=overwrite, retry=retry))
-        if launched:
-            return _across_ranks(jobs, method, journal, progress)
-        with _recorder(journal, len(jobs), progress) as record:
-            pool.run(jobs, journal.missing(), method, workers, record)
-        return journal.finish()
+        if not on_ranks:
+            return solve_missing()
+        if not parallel.is_root():
+            with place:
+                pass  # entering it is this rank's work
+        return on_root(solve_missing)
 
 
-def _across_ranks(jobs: Sequence[Job], method: str, journal: Journal, progress: bool) -> list[Row]:
-    from fem_squirm.studies.sweep import ranks
+def _place(
+    jobs: Sequence[Job], workers: int | None, executor: Executor | None, on_ranks: bool
+) -> AbstractContextManager[list[Executor]]:
+    """The executors, which start only once the block is entered."""
+    if workers is not None and (on_ranks or executor is not None):
+        reason = "under mpiexec the ranks are" if on_ranks else "the executor has"
+        raise InputError(f"{reason} the workers: leave out `workers`")
+    if on_ranks:
+        return executors.ranks(jobs)
+    if executor is None:
+        count = executors.available_cores() if workers is None else workers
+        return executors.processes(integer("workers", count, 1, 1024))
+    if not isinstance(executor, Executor):
+        raise InputError(
+            "executor must be a concurrent.futures.Executor, such as `client.get_executor()` "
+            f"of Dask, not {executor!r}"
+        )
+    return nullcontext([executor] * _QUEUED)
 
-    def lead() -> list[Row]:
-        with _recorder(journal, len(jobs), progress) as record:
-            ranks.lead(comm, jobs, journal.missing(), method, record)
-        return journal.finish()
 
-    comm = parallel.world().Dup()  # keeps our messages apart from the user's
-    if comm.rank != 0:
-        ranks.work(comm, jobs, method)
-    rows = on_root(lead, comm)
-    comm.Free()
-    return rows
-
-
-@contextmanager
-def _recorder(journal: Journal, total: int, progress: bool) -> Iterator[Callable[[int, Row], None]]:
+def _record(
+    rows: Iterator[tuple[int, Row]], journal: Journal, total: int, done: int, progress: bool
+) -> None:
     from tqdm import tqdm
 
-    done = total - len(journal.missing())
     # Into a log file, a line now and then is enough.
     interval = 0.2 if sys.stderr.isatty() or "ipykernel" in sys.modules else 5
     with tqdm(
         total=total, initial=done, unit="case", disable=not progress, mininterval=interval
     ) as bar:
-
-        def record(index: int, row: Row) -> None:
+        for index, row in rows:
             journal.add(index, row)
             bar.update()
-
-        yield record
