@@ -7,20 +7,20 @@ internal, and may change. Names load on first use, so that importing the package
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from fem_squirm.version import __version__ as __version__
+
 if TYPE_CHECKING:
     from fem_squirm import strokes
     from fem_squirm.api import gradient, solve, swim
     from fem_squirm.case import Body, Case, Resolution
     from fem_squirm.errors import InputError
     from fem_squirm.io.case_file import load_case
-    from fem_squirm.io.results import load
     from fem_squirm.optimization import optimize
-    from fem_squirm.result import Result
+    from fem_squirm.result import Result, load
     from fem_squirm.studies.compare import compare
     from fem_squirm.studies.refine import refine
     from fem_squirm.studies.sweep import sweep
 
-__version__ = "0.1.0"
 __all__ = [
     "Body",
     "Case",
@@ -44,9 +44,8 @@ _HOMES = {
     "case": ("Body", "Case", "Resolution"),
     "errors": ("InputError",),
     "io.case_file": ("load_case",),
-    "io.results": ("load",),
     "optimization": ("optimize",),
-    "result": ("Result",),
+    "result": ("Result", "load"),
     "studies.compare": ("compare",),
     "studies.refine": ("refine",),
     "studies.sweep": ("sweep",),

@@ -2,38 +2,51 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Callable
+from dataclasses import fields, replace
+from functools import wraps
+from inspect import Parameter, signature
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from fem_squirm import parallel
-from fem_squirm.case import Body, Case, Resolution, Term
-from fem_squirm.errors import InputError, choice
+from fem_squirm.case import Body, Case
+from fem_squirm.errors import choice
 from fem_squirm.fields import Field
+from fem_squirm.methods import METHODS
 from fem_squirm.motion import Motion
 from fem_squirm.result import Result
+from fem_squirm.result_data import ResultData
 from fem_squirm.strokes import Stroke
 
 if TYPE_CHECKING:
     from fem_squirm.transport.gradient import Gradient
 
-METHODS = ("fem", "spectral", "marching", "asymptotic")
+type Problem = Case | Stroke | str
 
 
+def with_case_keywords[**P, T](function: Callable[P, T]) -> Callable[P, T]:
+    """Spell out a function's `**keys` as the keywords of `Case`, for `help` and for checking."""
+    own = signature(function)
+    *named, _ = own.parameters.values()
+    keywords = [
+        Parameter(each.name, Parameter.KEYWORD_ONLY, default=None, annotation=each.type)
+        for each in fields(Case)[1:]
+    ]
+    whole = own.replace(parameters=[*named, *keywords])
+
+    @wraps(function)
+    def checked(*arguments: P.args, **keys: P.kwargs) -> T:
+        whole.bind(*arguments, **keys)
+        return function(*arguments, **keys)
+
+    vars(checked)["__signature__"] = whole
+    return checked
+
+
+@with_case_keywords
 def solve(
-    problem: Case | Stroke | str,
-    *,
-    pe: float | None = None,
-    epsilon: float | None = None,
-    pe_swim: float | None = None,
-    tol: float | None = None,
-    body: Body | None = None,
-    resolution: Resolution | None = None,
-    terms: Sequence[Term] | None = None,
-    method: str = "fem",
-    adjoint: bool = False,
-    comm: Any = None,
+    problem: Problem, *, method: str = "fem", adjoint: bool = False, comm: Any = None, **keys: Any
 ) -> Result:
     """The periodic state of a stroke, a named stroke or a `Case`, to the accuracy `tol`.
 
@@ -41,66 +54,16 @@ def solve(
     The ranks of `comm`, by default all, share the solve, and each gets the whole result.
     A result that misses its tolerance has `converged` false and a `reason`.
     """
-    case = as_case(
-        problem,
-        pe=pe,
-        epsilon=epsilon,
-        pe_swim=pe_swim,
-        tol=tol,
-        body=body,
-        resolution=resolution,
-        terms=terms,
-    )
-    choice("method", method, METHODS)
-    if adjoint and method != "fem":
-        raise InputError(f"the adjoint comes from the method 'fem', not {method!r}")
-    if method == "spectral":
-        from fem_squirm.reference import spectral
-
-        with parallel.single_threaded():
-            result = spectral.solve(case)
-    elif method == "asymptotic":
-        from fem_squirm.reference import asymptotic
-
-        result = asymptotic.solve(case)
-    elif method == "marching":
-        from fem_squirm.transport.marching import march
-
-        with parallel.single_threaded():
-            result = march(case)
-    else:
-        ranks = parallel.ranks(comm)  # before the import, which starts PETSc
-        from fem_squirm.transport import solve as finite_elements
-
-        with parallel.single_threaded():
-            result = finite_elements.solve(case, ranks, adjoint)
-    return _with_notes(result)
+    case, chosen = as_case(problem, **keys), METHODS[choice("method", method, METHODS)]
+    chosen.check(case, adjoint)
+    return _finished(chosen.run(case, comm, adjoint))
 
 
-def gradient(
-    problem: Case | Stroke | str,
-    *,
-    pe: float | None = None,
-    epsilon: float | None = None,
-    pe_swim: float | None = None,
-    tol: float | None = None,
-    body: Body | None = None,
-    resolution: Resolution | None = None,
-    terms: Sequence[Term] | None = None,
-    check: bool = False,
-    comm: Any = None,
-) -> Gradient:
+@with_case_keywords
+def gradient(problem: Problem, *, check: bool = False, comm: Any = None, **keys: Any) -> Gradient:
     """⟨J⟩ with its derivatives, by the adjoint. `check` adds a Taylor test of each."""
-    case = as_case(
-        problem,
-        pe=pe,
-        epsilon=epsilon,
-        pe_swim=pe_swim,
-        tol=tol,
-        body=body,
-        resolution=resolution,
-        terms=terms,
-    )
+    case = as_case(problem, **keys)
+    METHODS["fem"].check(case, adjoint=True)
     ranks = parallel.ranks(comm)
     from fem_squirm.transport.gradient import differentiate
     from fem_squirm.transport.taylor import taylor_orders
@@ -108,41 +71,33 @@ def gradient(
     with parallel.single_threaded():
         found, solution = differentiate(case, ranks)
         orders = taylor_orders(found.result, solution) if check else None
-    return replace(found, result=_with_notes(found.result), taylor_orders=orders)
+    return replace(found, result=_finished(found.result), taylor_orders=orders)
 
 
-def swim(
-    problem: Case | Stroke | str, *, body: Body | None = None, tol: float | None = None
-) -> Motion:
+def swim(problem: Problem, *, body: Body | None = None, tol: float | None = None) -> Motion:
     """The flow alone: speed, power, efficiency, drag and capacitance."""
     case = as_case(problem, pe=0, body=body, tol=tol)
-    from fem_squirm.flow import flows
+    from fem_squirm.flow.select import flows
 
     with parallel.single_threaded():
-        motion = flows(case.body, case.stroke, case.tol)[1].motion
-    return replace(motion, converged=motion.error_estimate <= case.tol)
+        flow = flows(case, case.tol)[1]
+    converged = flow.motion.error_estimate <= case.tol
+    return replace(flow.motion, converged=converged, notes=_notes(case, flow.notes))
 
 
 def mesh(case: Case, file: Path) -> Field:
     """Write the mesh on which `case` is solved as a gmsh file, and return a field on it."""
-    from fem_squirm.fields import GridField
-
     field = solve(case).fields["concentration"]
     if parallel.is_root():
-        from fem_squirm.geometry.grid_mesh import write_grid
-        from fem_squirm.geometry.user_mesh import load_mesh
+        from fem_squirm.elements.domains import domain_of
 
-        if isinstance(field, GridField):
-            write_grid(field.grid, file)
-        else:
-            assert case.body.file is not None
-            load_mesh(case.body.file).write(file)
+        domain_of(field, case.body).write(file)
     return field
 
 
-def as_case(problem: Case | Stroke | str, **keywords: Any) -> Case:
+def as_case(problem: Problem, **keys: Any) -> Case:
     """The case with those keywords that are not None, once its outline has been checked."""
-    given = {key: value for key, value in keywords.items() if value is not None}
+    given = {key: value for key, value in keys.items() if value is not None}
     case = problem.replace(**given) if isinstance(problem, Case) else Case(problem, **given)  # type: ignore[arg-type]
     if case.body.profile is not None:
         from fem_squirm.geometry.outline import clean_outline
@@ -151,9 +106,10 @@ def as_case(problem: Case | Stroke | str, **keywords: Any) -> Case:
     return case
 
 
-def _with_notes(result: Result) -> Result:
-    case = result.case
-    notes = [*case.stroke.notes, *result.notes]
-    if case.body.towed and case.stroke.coefficients[1:].any():
-        notes.append("A towed body is rigid: alpha_1 is its speed, and the other modes are unused.")
-    return replace(result, notes=tuple(dict.fromkeys(notes)))
+def _finished(data: ResultData) -> Result:
+    return Result.of(replace(data, notes=_notes(data.case, data.notes)))
+
+
+def _notes(case: Case, found: tuple[str, ...]) -> tuple[str, ...]:
+    notes = (*case.stroke.notes, *found, *case.body.propulsion.notes(case.stroke))
+    return tuple(dict.fromkeys(notes))

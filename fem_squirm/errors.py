@@ -4,6 +4,7 @@ import difflib
 import math
 from collections.abc import Collection
 from numbers import Integral, Real
+from typing import Any
 
 
 class InputError(ValueError):
@@ -19,6 +20,7 @@ def number(
     above: float = -math.inf,
 ) -> float:
     """`value` as a finite float with low ≤ value ≤ high and value > above."""
+    value = _scalar(value)
     if isinstance(value, bool) or not isinstance(value, Real):
         raise InputError(f"{name} must be a number, not {value!r}")
     try:
@@ -39,11 +41,25 @@ def number(
 
 def integer(name: str, value: object, low: int, high: int) -> int:
     """`value` as a whole number from `low` to `high`."""
+    value = _scalar(value)
     if isinstance(value, bool) or not isinstance(value, Integral):
         raise InputError(f"{name} must be a whole number, not {value!r}")
     if not low <= int(value) <= high:
         raise InputError(f"{name} must be from {low} to {high}, not {value}")
     return int(value)
+
+
+def boolean(name: str, value: object) -> bool:
+    """`value` as true or false."""
+    value = _scalar(value)
+    if value not in (True, False):
+        raise InputError(f"{name} must be true or false, not {value!r}")
+    return bool(value)
+
+
+def _scalar(value: Any) -> object:
+    """The number in an array of no dimensions, as reductions in NumPy and xarray return."""
+    return value.item() if getattr(value, "ndim", None) == 0 else value
 
 
 def choice(what: str, value: object, known: Collection[str]) -> str:

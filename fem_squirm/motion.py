@@ -9,7 +9,21 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fem_squirm import fourier
-from fem_squirm.strokes import Stroke
+from fem_squirm.strokes.stroke import Stroke, power_weights
+
+
+@dataclass(frozen=True, eq=False)
+class Mobility:
+    """U = speed·α and 𝒫 = ⟨αᵀ power α⟩ over the modes of one body, and its drag."""
+
+    speed: np.ndarray
+    power: np.ndarray
+    drag: float = 1.0
+
+    @staticmethod
+    def of_sphere(modes: int) -> Mobility:
+        """On a force-free sphere only mode 1 swims, and the modes do not share power."""
+        return Mobility(np.eye(1, modes)[0], np.diag(power_weights(modes)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +37,7 @@ class Motion:
         capacitance: Flux onto a perfect absorber in still fluid, over that onto that sphere.
         error_estimate: The largest relative error among these, with U relative to √𝒫.
         converged: Whether that estimate meets the tolerance asked for.
+        notes: What else the user should know.
     """
 
     speed_harmonics: np.ndarray = field(repr=False)
@@ -31,10 +46,11 @@ class Motion:
     capacitance: float = 1.0
     error_estimate: float = 0.0
     converged: bool = True
+    notes: tuple[str, ...] = field(default=(), repr=False)
 
     @staticmethod
     def of_sphere(stroke: Stroke, towed: bool) -> Motion:
-        """The closed forms for a sphere."""
+        """The closed forms for a sphere that swims, or is towed, in still fluid."""
         power = None if towed else stroke.power
         return Motion(stroke.coefficients[0], power, error_estimate=stroke.truncation)
 
@@ -77,4 +93,4 @@ class Motion:
     def summary(self) -> dict[str, Any]:
         """The numbers that `fem-squirm swim --json` prints."""
         keys = "mean_speed power efficiency drag capacitance error_estimate converged reason"
-        return {key: getattr(self, key) for key in keys.split()}
+        return {key: getattr(self, key) for key in keys.split()} | {"notes": list(self.notes)}

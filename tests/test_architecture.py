@@ -2,6 +2,8 @@
 
 import ast
 import inspect
+import re
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import pytest
@@ -11,11 +13,10 @@ import fem_squirm as fs
 PACKAGE = Path(fs.__file__).parent
 # Each part may import only from those before it.
 ORDER = """
-    __version__ errors limits fourier parallel strokes motion case fields geometry elements result
-    flow transport reference api io viz optimization studies cli __main__
+    version errors limits schema fourier parallel strokes motion physics outlines case fields
+    geometry elements identity result_data flow transport reference methods io viz result api
+    optimization studies cli __main__
 """.split()  # noqa: SIM905
-# Conveniences of `Result`, which load these only when they are called
-UPWARD = {("result", "io"), ("result", "viz")}
 LIBRARIES = {
     "gmsh": {"geometry"},
     "dolfinx": {"elements"},
@@ -25,28 +26,49 @@ LIBRARIES = {
 }
 
 
+MODULES = {
+    ".".join(file.relative_to(PACKAGE.parent).with_suffix("").parts).removesuffix(".__init__"): file
+    for file in PACKAGE.rglob("*.py")
+}
+
+
 def imports():
-    """(part of the package, dotted name that it imports) for every import, however deferred."""
-    for file in PACKAGE.rglob("*.py"):
-        part = file.relative_to(PACKAGE).with_suffix("").parts[0]
+    """(module, module that it imports) for every import, however deferred."""
+    for module, file in MODULES.items():
         for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.Import | ast.ImportFrom):
-                assert not getattr(node, "level", 0), f"{file} has a relative import"
-                home = node.module.split(".") if isinstance(node, ast.ImportFrom) else []
-                yield from ((part, home + name.name.split(".")) for name in node.names)
+            if isinstance(node, ast.Import):
+                yield from ((module, name.name) for name in node.names)
+            elif isinstance(node, ast.ImportFrom):
+                assert not node.level, f"{file} has a relative import"
+                inner = [f"{node.module}.{name.name}" for name in node.names]
+                yield from ((module, name if name in MODULES else node.module) for name in inner)
 
 
-IMPORTS = list(imports())
-OWN = {(part, name[1]) for part, name in IMPORTS if name[0] == "fem_squirm" and part != "__init__"}
+EDGES = set(imports())
+IMPORTS = [(a.split(".")[1], b.split(".")) for a, b in EDGES if a != "fem_squirm"]
+OWN = {(part, name[1]) for part, name in IMPORTS if name[0] == "fem_squirm"}
+
+
+def test_no_modules_import_each_other():
+    graph = TopologicalSorter()
+    for module, imported in EDGES:
+        graph.add(module, imported)
+    assert "fem_squirm.result" in list(graph.static_order())  # a cycle raises, and is named
+
+
+def test_no_solver_or_study_asks_what_kind_of_body_it_has():
+    asks = re.compile(r"(?<!`)body\.(towed|damkohler|absorbs|capture)\b|\.(shape|drive) [=!]= \"")
+    parts = [file for part in ("transport", "studies") for file in (PACKAGE / part).rglob("*.py")]
+    assert [file.name for file in parts if asks.search(file.read_text(encoding="utf-8"))] == []
 
 
 def test_imports_point_one_way():
-    assert {(a, b) for a, b in OWN if ORDER.index(b) > ORDER.index(a)} == UPWARD
+    assert {(a, b) for a, b in OWN if ORDER.index(b) > ORDER.index(a)} == set()
 
 
 def test_the_reference_methods_share_only_types_with_the_finite_elements():
     used = {b for a, b in OWN if a == "reference"} - {"reference"}
-    assert used <= {"case", "errors", "fields", "fourier", "limits", "motion", "result", "strokes"}
+    assert used <= {*ORDER[: ORDER.index("fields") + 1], "result_data"}
     assert {a for a, b in OWN if b == "reference"}.isdisjoint({"flow", "transport"})
 
 

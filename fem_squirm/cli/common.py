@@ -7,14 +7,14 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from fem_squirm import parallel
-from fem_squirm.case import PECLET_KEYS, Case
+from fem_squirm import parallel, schema
+from fem_squirm.case import PECLET_KEYS, Case, Resolution
 from fem_squirm.cli import status
 from fem_squirm.io import case_file, files, results
 from fem_squirm.io.text import one_line, to_json
 from fem_squirm.result import Result
 
-_CASE_FLAGS = "stroke period pe epsilon pe_swim tol cells degree radius harmonics modes"
+_KEYS = schema.plain_keys(Case) | schema.plain_keys(Resolution)
 
 
 def add_stroke_arguments(parser: argparse.ArgumentParser) -> None:
@@ -28,24 +28,30 @@ def add_stroke_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--period", type=float, metavar="T", help="of a table, in the units of its t (default 2π)"
     )
-    parser.add_argument("--tol", type=float, metavar="X", help="relative accuracy (default 1e-5)")
+    _add_flag(parser, "tol")
 
 
-def add_case_arguments(parser: argparse.ArgumentParser, *, resolution: bool = True) -> None:
+def _add_flag(group: Any, key: str) -> None:
+    """The flag for a key of the case. The key's own check judges the value."""
+    declared = _KEYS[key]
+    kind, count = int if "int" in str(declared.type) else float, 2 if key == "cells" else None
+    default = "" if declared.default is None else f" (default {declared.default:g})"
+    meaning, name = declared.metadata["meaning"] + default, "N" if kind is int else "X"
+    group.add_argument(
+        f"--{key.replace('_', '-')}", type=kind, nargs=count, metavar=name, help=meaning
+    )
+
+
+def add_case_arguments(parser: argparse.ArgumentParser) -> None:
     """The flags that `case_from` reads: those of the stroke, the Péclet number and the experts'."""
     add_stroke_arguments(parser)
     scale = parser.add_mutually_exclusive_group()
-    scale.add_argument("--pe", type=float, metavar="X", help="Péclet number, ε√power")
-    scale.add_argument("--epsilon", type=float, metavar="X", help="ε = ωa²/κ")
-    scale.add_argument("--pe-swim", type=float, metavar="X", help="ε times the mean speed")
-    if not resolution:
-        return
+    for key in schema.plain_keys(Case):
+        if key != "tol":
+            _add_flag(scale if key in PECLET_KEYS else parser, key)
     expert = parser.add_argument_group("settings that otherwise follow from --tol")
-    expert.add_argument("--cells", type=int, nargs=2, metavar=("RADIAL", "ANGULAR"))
-    expert.add_argument("--degree", type=int, metavar="N", help="of the elements")
-    expert.add_argument("--radius", type=float, metavar="R", help="of the far boundary")
-    expert.add_argument("--harmonics", type=int, metavar="N", help="highest harmonic in time")
-    expert.add_argument("--modes", type=int, metavar="N", help="highest mode that carries nutrient")
+    for key in schema.plain_keys(Resolution):
+        _add_flag(expert, key)
 
 
 def add_json_argument(parser: argparse.ArgumentParser) -> None:
@@ -62,7 +68,7 @@ def add_output_arguments(parser: argparse.ArgumentParser, what: str = "the resul
 
 def mapping_from(args: argparse.Namespace) -> dict[str, Any]:
     """The keys of the case file, overridden by those of the case flags that the command has."""
-    flags = {key: getattr(args, key, None) for key in _CASE_FLAGS.split()}
+    flags = {key: getattr(args, key, None) for key in ("stroke", "period", *_KEYS)}
     return case_file.override(case_file.read_mapping(args.case), flags)
 
 
@@ -141,9 +147,8 @@ def with_error(value: float, relative_error: float) -> str:
 
 def print_result(result: Result) -> None:
     """Print a result for people to read."""
-    body = result.case.body
-    shape = f"{'towed ' if body.towed else ''}{body.shape}"
-    say(f"Stroke {one_line(result.case.stroke.name)} on a {shape}, by the {result.method} method")
+    body, stroke = result.case.body, one_line(result.case.stroke.name)
+    say(f"Stroke {stroke} on a {body.label}, by the {result.method} method")
     general = body.shape != "sphere"
     print_rows(
         [

@@ -14,9 +14,10 @@ from array import array
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
-from fem_squirm import __version__, parallel
+from fem_squirm import parallel
 from fem_squirm.cli import status
 from fem_squirm.errors import InputError, choice
+from fem_squirm.version import __version__
 
 COMMANDS = {
     "solve": "uptake of one stroke at one Péclet number, with an error estimate",

@@ -55,7 +55,7 @@ def run(args: argparse.Namespace) -> int:
             max_angle=args.max_angle,
             sharpness=args.sharpness,
             space=args.space,
-            body=case_file.body_from_mapping(keys),
+            body=case_file.section_from_mapping("body", keys),
             seed=args.seed,
             tol=keys.get("tol", driver.TOL),
             iterations=args.iterations,

@@ -6,7 +6,8 @@ from pathlib import Path
 from fem_squirm import parallel, viz
 from fem_squirm.cli import common, status
 from fem_squirm.errors import InputError, choice, number
-from fem_squirm.io import files, results
+from fem_squirm.io import files
+from fem_squirm.result import load
 from fem_squirm.viz import kinds, picture
 
 
@@ -52,7 +53,7 @@ def _result(folder: Path, args: argparse.Namespace) -> tuple[viz.Picture, Path |
     t = number("t", args.t or 0.0)
     stem = f"{folder.resolve().name}_{kind}" + (f"_t{t:g}" if t else "")
     file = _output(args, stem, kinds.formats(kind))
-    return viz.plot(results.load(folder), kind, t=t, show=False), file
+    return viz.plot(load(folder), kind, t=t, show=False), file
 
 
 def _sweep(table: Path, args: argparse.Namespace) -> tuple[viz.Picture, Path | None]:

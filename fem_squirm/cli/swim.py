@@ -17,11 +17,10 @@ def run(args: argparse.Namespace) -> int:
     notes = common.supply_stroke(mapping)
     # The flow does not depend on the Péclet number, so any will do.
     case = case_file.case_from_mapping(case_file.override(mapping, {"pe": 0}))
-    notes += case.stroke.notes
     from fem_squirm import api
 
     motion = api.swim(case)
-    summary = motion.summary()
+    summary, notes = motion.summary(), notes + motion.notes
     if args.json:
         common.print_json(summary | {"notes": notes})
     else:

@@ -11,8 +11,10 @@ FACET_TAGS = {"body": 1, "far": 2}
 class Chart:
     """The map from a mesh's coordinates to the meridional plane (z, ρ), and integrals through it.
 
-    On a grid the coordinates are w = s + iθ, and z + iρ = e^w·factor. The factor is 1 for a sphere,
-    whose shape is therefore exact. On a user's mesh the coordinates are (z, ρ) themselves.
+    On a grid the coordinates are w = s + iθ, and z + iρ = e^w m. The modulation m is 1 on a sphere,
+    whose shape is therefore exact. It is a coefficient of the forms and need not be conformal, so
+    the same kernels serve a map that changes with time or with the parameters of a shape. On a
+    user's mesh the coordinates are (z, ρ) themselves.
     Integrals are per radian about the axis: they carry the weight ρ, but not 2π.
 
     Attributes:
@@ -24,14 +26,14 @@ class Chart:
     def __init__(self, space: ufl.FunctionSpace) -> None:
         mesh = space.ufl_domain()
         self.degree = space.ufl_element().degree
-        self.factor = ufl.Coefficient(space), ufl.Coefficient(space)
+        self.modulation = ufl.Coefficient(space), ufl.Coefficient(space)
         self.stream = ufl.Coefficient(space)
         # One vector holds every number, so that a form's signature never depends on them.
         self.numbers = ufl.Constant(mesh, shape=(16,))
         self.values: list[float] = []
         self._mesh = mesh
 
-        x, (real, imag), mapped = ufl.SpatialCoordinate(mesh), self.factor, self.numbers[0]
+        x, (real, imag), mapped = ufl.SpatialCoordinate(mesh), self.modulation, self.numbers[0]
         size, cos, sin = ufl.exp(mapped * x[0]), ufl.cos(x[1]), ufl.sin(x[1])
         turned = ufl.as_vector([real * cos - imag * sin, real * sin + imag * cos])
         position = mapped * size * turned + (1 - mapped) * x

@@ -19,6 +19,7 @@ import ufl
 
 from fem_squirm.case import Term
 from fem_squirm.elements.chart import Chart
+from fem_squirm.elements.terms import form_of
 from fem_squirm.errors import InputError
 
 
@@ -32,13 +33,7 @@ class Kernel:
 
 def build_kernel(term: Term, geometry: Any, element: Any, *arguments: float) -> Kernel:
     """The kernel of `term(c, v, chart, *arguments)`, for these basix elements."""
-    space = ufl.FunctionSpace(ufl.Mesh(geometry), element)
-    chart = Chart(space)
-    form = term(ufl.TrialFunction(space), ufl.TestFunction(space), chart, *arguments)
-    if not isinstance(form, ufl.Form) or len(form.arguments()) != 2:
-        raise InputError("a term must return a UFL form that is linear in both c and v")
-    if form.integrals_by_type("interior_facet"):
-        raise InputError("a term may integrate over cells and boundaries, but not between cells")
+    form, chart = form_of(term, geometry, element, *arguments)
     return Kernel(_compile(form), chart)
 
 

@@ -1,7 +1,9 @@
-"""Direct solves by static condensation: dense inverses inside the cells, sparse LU between them.
+"""Direct solves by static condensation.
 
-At high degree most unknowns lie inside one cell. Eliminating them for all cells at once runs at
-the speed of BLAS, and leaves the sparse solver a quarter of the entries.
+At high degree most unknowns are interior to one cell (i), and the skeleton lie on the edges between
+cells, the skeleton (b). Eliminating the interior ones leaves the Schur complement
+A_bb − A_bi A_ii⁻¹ A_ib on the skeleton. A_ii is block diagonal, so this is done for all cells at
+once at the speed of BLAS, and it leaves the sparse solver a quarter of the entries.
 """
 
 from __future__ import annotations
@@ -19,13 +21,16 @@ class Condensation:
 
     Args:
         cells: A row of nodes for each cell.
-        inside: Which columns of `cells` belong to no other cell.
+        columns_inside: Which columns of `cells` belong to no other cell.
         fixed: Nodes at which the solution is zero.
     """
 
-    def __init__(self, cells: np.ndarray, inside: list[int], fixed: np.ndarray) -> None:
-        self.inner, self.rim = cells[:, inside], np.delete(cells, inside, axis=1)
-        self.skeleton = np.setdiff1d(self.rim, fixed)
+    def __init__(self, cells: np.ndarray, columns_inside: list[int], fixed: np.ndarray) -> None:
+        self.interior, self.boundary = (
+            cells[:, columns_inside],
+            np.delete(cells, columns_inside, axis=1),
+        )
+        self.skeleton = np.setdiff1d(self.boundary, fixed)
         self.skeleton = self.skeleton[np.argsort(self._ranks(), kind="stable")]
         self._number()
         own, n = self._slots.ravel(), len(self.skeleton)
@@ -34,41 +39,45 @@ class Condensation:
 
     def entries(self, matrix: csr_array) -> np.ndarray:
         """The matrix as the vector that `Factor` takes. Such vectors add and scale as it does."""
-        inner, rim = self.inner, self.rim
+        interior, boundary = self.interior, self.boundary
         blocks = [
-            np.broadcast_arrays(i[:, :, None], j[:, None]) for i, j in self._pairs(inner, rim)
+            np.broadcast_arrays(i[:, :, None], j[:, None])
+            for i, j in self._pairs(interior, boundary)
         ]
         blocks.append((self.skeleton[self._rows], self.skeleton[self._columns]))
         rows, columns = (np.concatenate([b[axis].ravel() for b in blocks]) for axis in (0, 1))
         return matrix[rows, columns]
 
     def blocks(self, entries: np.ndarray) -> list[np.ndarray]:
-        """The inner–inner, inner–rim and rim–inner blocks of each cell; the skeleton's entries."""
-        shapes = [(*i.shape, j.shape[1]) for i, j in self._pairs(self.inner, self.rim)]
-        *parts, rest = np.split(entries, np.cumsum([np.prod(shape) for shape in shapes]))
-        return [*map(np.reshape, parts, shapes), rest]
+        """A_ii, A_ib and A_bi of each cell, and the entries of A_bb."""
+        shapes = [(*i.shape, j.shape[1]) for i, j in self._pairs(self.interior, self.boundary)]
+        *parts, skeleton = np.split(entries, np.cumsum([np.prod(shape) for shape in shapes]))
+        return [*map(np.reshape, parts, shapes), skeleton]
 
-    def on_skeleton(self, values: np.ndarray, less: np.ndarray) -> csc_array:
-        """The skeleton's matrix from its entries, `less` a rim–rim block for each cell."""
-        values = values - self._assembly @ less.ravel()
+    def schur_complement(self, values: np.ndarray, fill: np.ndarray) -> csc_array:
+        """From the entries of A_bb, and the block A_bi A_ii⁻¹ A_ib of each cell."""
+        values = values - self._assembly @ fill.ravel()
         return csc_array((values, self._rows, self._starts), (len(self.skeleton),) * 2)
 
     @staticmethod
-    def _pairs(inner: np.ndarray, rim: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
-        return [(inner, inner), (inner, rim), (rim, inner)]
+    def _pairs(interior: np.ndarray, boundary: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
+        return [(interior, interior), (interior, boundary), (boundary, interior)]
 
     def _ranks(self) -> np.ndarray:
         """A minimum-degree order of the skeleton, found once for all matrices.
 
         Nodes that lie in the same cells, as those of one edge do, are ordered as one.
         """
-        count = len(self.rim)
-        cells = np.repeat(np.arange(count), self.rim.shape[1])
-        first, last = np.full(self.rim.max() + 1, count), np.zeros(self.rim.max() + 1, int)
-        np.minimum.at(first, self.rim.ravel(), cells)
-        np.maximum.at(last, self.rim.ravel(), cells)
+        count = len(self.boundary)
+        cells = np.repeat(np.arange(count), self.boundary.shape[1])
+        first, last = (
+            np.full(self.boundary.max() + 1, count),
+            np.zeros(self.boundary.max() + 1, int),
+        )
+        np.minimum.at(first, self.boundary.ravel(), cells)
+        np.maximum.at(last, self.boundary.ravel(), cells)
         groups = np.unique(first * count + last, return_inverse=True)[1]
-        touches = csr_array((np.ones(len(cells)), (cells, groups[self.rim.ravel()])))
+        touches = csr_array((np.ones(len(cells)), (cells, groups[self.boundary.ravel()])))
         graph = touches.T @ touches
         graph.data[:] = 1
         order = super_lu((graph + len(groups) * eye_array(graph.shape[0])).tocsc(), "MMD_AT_PLUS_A")
@@ -77,9 +86,9 @@ class Condensation:
     def _number(self) -> None:
         """The skeleton's sparsity pattern by columns, and where the cells' entries go in it."""
         n = len(self.skeleton)
-        place = np.full(self.rim.max() + 1, n)
+        place = np.full(self.boundary.max() + 1, n)
         place[self.skeleton] = np.arange(n)
-        self._slots = slots = place[self.rim]
+        self._slots = slots = place[self.boundary]
         used = np.flatnonzero((slots[:, :, None] < n) & (slots[:, None] < n))
         codes = (slots[:, :, None] + n * slots[:, None]).ravel()[used]
         order = np.argsort(codes)
@@ -103,10 +112,10 @@ class Factor:
         self, split: Condensation, entries: np.ndarray, comm: MPI.Comm = MPI.COMM_SELF
     ) -> None:
         self._split = split
-        inner, outward, inward, skeleton = split.blocks(entries)
-        self._inverse = np.linalg.inv(inner)
+        interior, outward, inward, skeleton = split.blocks(entries)
+        self._inverse = np.linalg.inv(interior)
         self._right, self._left = self._inverse @ outward, inward @ self._inverse
-        schur = split.on_skeleton(skeleton, inward @ self._right)
+        schur = split.schur_complement(skeleton, inward @ self._right)
         self._lu = sparse_lu(schur, comm)
 
     def solve(self, rhs: np.ndarray, adjoint: bool = False) -> np.ndarray:
@@ -120,9 +129,9 @@ class Factor:
         if adjoint:
             rhs, inverse, left, right = rhs.conj(), inverse.mT, right.mT, left.mT
         columns = rhs.reshape(len(rhs), -1)
-        inner = columns.take(split.inner, axis=0)
-        moved = split.gather @ (left @ inner).reshape(-1, columns.shape[1])
+        interior = columns.take(split.interior, axis=0)
+        moved = split.gather @ (left @ interior).reshape(-1, columns.shape[1])
         x = np.zeros(columns.shape, moved.dtype)
         x[split.skeleton] = self._lu.solve(columns[split.skeleton] - moved, "T" if adjoint else "N")
-        x[split.inner] = inverse @ inner - right @ x.take(split.rim, axis=0)
+        x[split.interior] = inverse @ interior - right @ x.take(split.boundary, axis=0)
         return (x.conj() if adjoint else x).reshape(rhs.shape)

@@ -13,9 +13,11 @@ from dolfinx.io import gmsh as gmshio
 from scipy.sparse import csr_array
 
 from fem_squirm.case import Term
+from fem_squirm.elements import forms
 from fem_squirm.elements.chart import FACET_TAGS
 from fem_squirm.elements.compiler import Kernel, build_kernel, cached_kernel
 from fem_squirm.elements.condensation import Condensation, Factor
+from fem_squirm.fields import Field
 from fem_squirm.geometry.gmsh_model import MeshArrays
 
 
@@ -25,10 +27,13 @@ class Space:
     Attributes:
         functions: The `dolfinx.fem.FunctionSpace`.
         nodes: The mesh coordinates of the unknowns, as complex numbers.
-        factor: On a grid, the factor of the conformal map at the nodes; else None.
+        conformal: w = s + iθ at the nodes, in the conformal map of the body.
+        modulation: The position over e^(mesh coordinates) at the nodes: see `Chart`. It is None
+            where the mesh coordinates are (z, ρ) themselves.
     """
 
-    factor: np.ndarray | None = None
+    conformal: np.ndarray
+    modulation: np.ndarray | None = None
 
     def __init__(self, arrays: MeshArrays, degree: int) -> None:
         self.arrays, self.degree = arrays, degree
@@ -40,7 +45,7 @@ class Space:
         self.functions = fem.functionspace(self.mesh, ("Lagrange", degree))
         self.nodes = self.functions.tabulate_dof_coordinates()[:, :2] @ np.array([1, 1j])
         self._matrices: dict[tuple[Any, ...], csr_array] = {}
-        self._condensations: dict[bool, Condensation] = {}
+        self._condensations: dict[bytes, Condensation] = {}
 
     @cached_property
     def on_body(self) -> np.ndarray:
@@ -55,7 +60,7 @@ class Space:
     @property
     def position(self) -> np.ndarray:
         """z + iρ at the nodes."""
-        return self.nodes if self.factor is None else np.exp(self.nodes) * self.factor
+        return self.nodes if self.modulation is None else np.exp(self.nodes) * self.modulation
 
     @cached_property
     def body(self) -> np.ndarray:
@@ -67,20 +72,35 @@ class Space:
         """The unknowns on the axis."""
         return fem.locate_dofs_topological(self.functions, 1, self._facets["axis"])
 
-    def condensation(self, body_fixed: bool = True) -> Condensation:
-        """How to eliminate the unknowns, with the values on the body prescribed or not."""
-        if body_fixed not in self._condensations:
-            inside = self.functions.dofmap.dof_layout.entity_dofs(2, 0)
-            fixed = self.body if body_fixed else self.body[:0]
-            self._condensations[body_fixed] = Condensation(
-                self.functions.dofmap.list, inside, fixed
-            )
-        return self._condensations[body_fixed]
+    def wall_nodes(self) -> np.ndarray:
+        """The unknowns on the absorbing surface."""
+        return self.body
+
+    def wall_mass(self) -> csr_array:
+        """The matrix of ∮ c v dS over it."""
+        return self.matrix(forms.body_mass)
+
+    def condensation(self, fixed: np.ndarray) -> Condensation:
+        """How to eliminate the unknowns, when the values at these nodes are prescribed."""
+        key = fixed.tobytes()
+        if key not in self._condensations:
+            dofmap = self.functions.dofmap
+            interior = dofmap.dof_layout.entity_dofs(2, 0)
+            self._condensations[key] = Condensation(dofmap.list, interior, fixed)
+        return self._condensations[key]
 
     def factorise(self, matrix: csr_array) -> Factor:
         """The inverse of a matrix, for solutions that are zero on the body."""
-        split = self.condensation()
+        split = self.condensation(self.body)
         return Factor(split, split.entries(matrix))
+
+    def field(self, values: np.ndarray) -> Field:
+        """The field with a row of `values` at each node."""
+        raise NotImplementedError
+
+    def interpolate(self, field: Field) -> np.ndarray:
+        """The rows of another field about the same body at the nodes; 0 where it has none."""
+        return np.nan_to_num(field.at(self.position.real, np.abs(self.position.imag)))
 
     def function(self, values: np.ndarray, name: str = "f") -> fem.Function:
         """The `Function` with these values at the nodes."""
@@ -88,10 +108,9 @@ class Space:
         function.x.array[:] = values
         return function
 
-    def compile(self, *forms: Term) -> None:
-        """Make sure that these forms are compiled for this kind of element."""
-        for form in forms:
-            cached_kernel(form, *self._elements)
+    def compile(self, form: Term) -> None:
+        """Make sure that a form is compiled for this kind of element."""
+        cached_kernel(form, *self._elements)
 
     def matrix(self, form: Term, *arguments: float) -> csr_array:
         """The matrix of one of the package's forms, assembled once. Do not change it."""
@@ -113,11 +132,11 @@ class Space:
         return self.mesh.ufl_domain().ufl_coordinate_element(), self.functions.ufl_element()
 
     def _assemble(self, kernel: Kernel, stream: np.ndarray | None = None) -> csr_array:
-        chart, mapped = kernel.chart, self.factor is not None
-        factor = np.zeros(self.size) if self.factor is None else self.factor
+        chart, mapped = kernel.chart, self.modulation is not None
+        modulation = np.zeros(self.size) if self.modulation is None else self.modulation
         coefficients = {
-            chart.factor[0]: self.function(factor.real),
-            chart.factor[1]: self.function(factor.imag),
+            chart.modulation[0]: self.function(modulation.real),
+            chart.modulation[1]: self.function(modulation.imag),
         }
         if stream is not None:
             coefficients[chart.stream] = self.function(stream)

@@ -7,18 +7,14 @@ from functools import lru_cache
 import numpy as np
 
 from fem_squirm.elements.space import Space
-from fem_squirm.fields import Grid, GridField
+from fem_squirm.fields import Field, Grid, GridField
 from fem_squirm.geometry.grid_mesh import mesh_grid
 
 _WORTH_KEEPING = 4000  # unknowns; above this, meshing and assembly are a small part of a solve
 
 
 class GridSpace(Space):
-    """A `Space` on a grid.
-
-    Attributes:
-        conformal: w = s + iθ at the nodes.
-    """
+    """A `Space` on a grid."""
 
     def __init__(self, grid: Grid, degree: int) -> None:
         super().__init__(mesh_grid(grid), degree)
@@ -29,16 +25,16 @@ class GridSpace(Space):
             np.searchsorted((theta[1:] + theta[:-1]) / 2, self.nodes.imag),
         )
         self.conformal = s[self._index[0]] + 1j * theta[self._index[1]]
-        self.factor = grid.map.factor(self.conformal)
+        self.modulation = grid.map.modulation(self.conformal)
 
     def field(self, values: np.ndarray) -> GridField:
-        """The field with a row of `values` at each node."""
         table = np.empty((*map(len, self._lines), values.shape[1]), dtype=values.dtype)
         table[self._index] = values
         return GridField(self.grid, self.degree, table)
 
-    def interpolate(self, field: GridField) -> np.ndarray:
-        """The rows of a field, from any grid about the same body, at the nodes."""
+    def interpolate(self, field: Field) -> np.ndarray:
+        if not isinstance(field, GridField):
+            return super().interpolate(field)
         return field.on_product(*self._lines)[self._index]
 
 

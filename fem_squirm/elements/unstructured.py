@@ -14,29 +14,24 @@ from dolfinx import fem, geometry
 from scipy.spatial import KDTree
 
 from fem_squirm.elements.space import Space
-from fem_squirm.fields import Tessellation
+from fem_squirm.fields import ConformalMap, Tessellation
 from fem_squirm.fields.field import at_equal_arcs
 from fem_squirm.geometry.gmsh_model import MeshArrays
-from fem_squirm.geometry.user_mesh import UserMesh, body_chain
+from fem_squirm.geometry.user_mesh import body_chain
 
 _DRAWN_CELLS = 200_000
 
 
 class MeshSpace(Space):
-    """A `Space` on a mesh in (z, ρ).
+    """A `Space` on a mesh in (z, ρ)."""
 
-    Attributes:
-        conformal: w = s + iθ at the nodes, in the map of the body.
-    """
-
-    def __init__(self, mesh: UserMesh, degree: int) -> None:
-        super().__init__(mesh.arrays, degree)
-        self.conformal = mesh.shape.map.invert(self.nodes)
+    def __init__(self, arrays: MeshArrays, body_map: ConformalMap, degree: int) -> None:
+        super().__init__(arrays, degree)
+        self.conformal = body_map.invert(self.nodes)
         # A straight edge dips into the smooth body through its ends.
         self.conformal.real = np.maximum(self.conformal.real, 0)
 
     def field(self, values: np.ndarray) -> MeshField:
-        """The field with a row of `values` at each node."""
         return MeshField(self, values)
 
 

@@ -18,7 +18,7 @@ class ConformalMap:
 
     coefficients: np.ndarray = field(default_factory=lambda: np.ones(1))
 
-    def factor(self, w: np.ndarray) -> np.ndarray:
+    def modulation(self, w: np.ndarray) -> np.ndarray:
         """The position over e^w, which is bounded and is 1 for the sphere."""
         return _series(w, self.coefficients)
 

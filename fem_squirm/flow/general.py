@@ -8,14 +8,13 @@ from functools import lru_cache
 import numpy as np
 
 from fem_squirm import fourier
-from fem_squirm.case import Body
+from fem_squirm.case import Body, Case
 from fem_squirm.fields import ConformalMap, Grid
-from fem_squirm.flow.flow import Mobility, towed_mobility
+from fem_squirm.flow.flow import Flow
 from fem_squirm.flow.stokes import Stokes
 from fem_squirm.geometry.grading import bending, graded_grid, needed
-from fem_squirm.geometry.shapes import Shape, shape_of
-from fem_squirm.motion import Motion
-from fem_squirm.strokes import Stroke
+from fem_squirm.geometry.shapes import shape_of
+from fem_squirm.motion import Mobility, Motion
 from fem_squirm.strokes.stroke import power_weights
 
 _NODES = 70_000  # the most that is spent on a flow
@@ -23,53 +22,45 @@ _RESOLVED_MODES = 256
 _GROWTH = 1.4
 
 
-class GeneralFlow:
-    """A `Flow` from a Stokes solve."""
+class StokesFlows:
+    """The `BasicFlows` of a Stokes solve, for so many modes of slip."""
 
-    def __init__(self, stokes: Stokes, shape: Shape, stroke: Stroke, towed: bool) -> None:
-        self._stokes, self._towed = stokes, towed
-        self.shape, self.notes = stokes.space.grid.map, shape.notes
-        self.coefficients = stroke.coefficients[:1] if towed else stroke.coefficients
-        if towed:
-            self._mobility, self._vorticity = towed_mobility(1, stokes.drag), stokes.towed
-        elif stroke.optimal:
-            widest = np.diff(stokes.space.grid.theta).max()
-            modes = max(2, int(1.3 * stokes.space.degree / widest))
-            self._mobility, self._vorticity = stokes.swimming(modes, lagrangian=False)
-            best = np.linalg.solve(self._mobility.power, self._mobility.speed)
-            self.coefficients = (best / (best @ self._mobility.speed))[:, None].astype(complex)
-        else:
-            lagrangian = stroke.trajectories is not None
-            self._mobility, self._vorticity = stokes.swimming(stroke.modes, lagrangian)
-        alpha = self.coefficients
-        power = float(fourier.mean_product(alpha, self._mobility.power @ alpha).sum())
-        self.motion = Motion(
-            self._mobility.speed @ alpha, None if towed else power, stokes.drag, stokes.capacitance
-        )
+    exact = False
 
-    def mobility(self, modes: int) -> Mobility:
-        own, drag = self._mobility, self._stokes.drag
-        extra = max(0, modes - len(own.speed))
-        return Mobility(
-            np.pad(own.speed, (0, extra))[:modes],
-            np.pad(own.power, (0, extra))[:modes, :modes],
-            drag,
-        )
+    def __init__(self, stokes: Stokes, modes: int, lagrangian: bool) -> None:
+        self._stokes, self.map, self.capacitance = stokes, stokes.space.grid.map, stokes.capacitance
+        self.free, self._vorticity = stokes.swimming(modes, lagrangian)
 
-    def streams(self, w: np.ndarray, modes: int) -> np.ndarray:
-        speed = self._mobility.speed[:modes]
-        field = self._stokes.disturbance(self._vorticity[:, :modes], speed)
-        # Beyond the grid the disturbance fades as a Stokeslet, or as a stresslet.
-        beyond = np.maximum(w.real - field.grid.s[-1], 0)
-        fading = np.exp(-beyond * (1 if self._towed else 2))[:, None]
-        streams = self.shape(w).imag[:, None] ** 2 * (fading * field.on_points(w) - speed / 2)
-        return np.pad(streams, ((0, 0), (0, modes - len(speed))))
+    def swimming(self, w: np.ndarray, modes: int) -> np.ndarray:
+        return self._streams(w, self._vorticity[:, :modes], self.free.speed[:modes], decay=2)
+
+    def towing(self, w: np.ndarray) -> np.ndarray:
+        return self._streams(w, self._stokes.towed, np.ones(1), decay=1)[:, 0]
+
+    def _streams(
+        self, w: np.ndarray, vorticity: np.ndarray, speed: np.ndarray, decay: int
+    ) -> np.ndarray:
+        """Beyond the grid the disturbance fades as 1/r^decay: as a Stokeslet, or a stresslet."""
+        field = self._stokes.disturbance(vorticity, speed)
+        fading = np.exp(-decay * np.maximum(w.real - field.grid.s[-1], 0))[:, None]
+        return self.map(w).imag[:, None] ** 2 * (fading * field.on_points(w) - speed / 2)
 
 
-def general_flows(body: Body, stroke: Stroke, tol: float) -> tuple[GeneralFlow, GeneralFlow]:
+def _flow(stokes: Stokes, case: Case) -> Flow:
+    stroke, drive = case.stroke, case.body.propulsion
+    if not (stroke.optimal and drive.slips):
+        alpha = drive.amplitudes(stroke)
+        return Flow(StokesFlows(stokes, len(alpha), stroke.trajectories is not None), drive, alpha)
+    widest = np.diff(stokes.space.grid.theta).max()
+    basic = StokesFlows(stokes, max(2, int(1.3 * stokes.space.degree / widest)), lagrangian=False)
+    best = np.linalg.solve(basic.free.power, basic.free.speed)
+    return Flow(basic, drive, (best / (best @ basic.free.speed))[:, None].astype(complex))
+
+
+def general_flows(case: Case, tol: float) -> tuple[Flow, Flow]:
     """Flows of two degrees and domains whose motions agree to `tol`, if that is affordable."""
-    shape, tol = shape_of(body), max(tol, 1e-11)
-    alpha = stroke.coefficients[: 1 if body.towed else None]
+    shape, stroke, tol = shape_of(case.body), case.stroke, max(tol, 1e-11)
+    alpha = case.body.propulsion.amplitudes(stroke)
     shares = power_weights(len(alpha)) * fourier.mean_product(alpha, alpha)
     shares /= shares.sum()
     modes = int(np.clip(needed(shares, tol / 4), 1, _RESOLVED_MODES))
@@ -84,16 +75,14 @@ def general_flows(body: Body, stroke: Stroke, tol: float) -> tuple[GeneralFlow, 
     while True:
         inner = Grid(grid.s[:-1], grid.theta, shape.rough)
         coarse, fine = (
-            GeneralFlow(_stokes(level, p), shape, stroke, body.towed)
-            for level, p in ((inner, degree), (grid, degree + 2))
+            _flow(_stokes(level, p), case) for level, p in ((inner, degree), (grid, degree + 2))
         )
         last, gap = gap, 1.5 * _gap(coarse.motion, fine.motion) + 1e-12
         fineness *= _GROWTH
         grid = _grid(shape.map, modes, degree, fineness, tol)
         spent = abs(gap / last - 1) < 0.1 or np.prod(grid.cells) * (degree + 2) ** 2 > _NODES
         if gap <= max(tol - floor, floor / 2) or spent:
-            fine.motion = replace(fine.motion, error_estimate=float(gap + floor))
-            return coarse, fine
+            return coarse, replace(fine, error=float(gap + floor), notes=shape.notes)
 
 
 def general_mobility(body: Body, modes: int, lagrangian: bool) -> Mobility:

@@ -1,25 +1,27 @@
-"""The flow that belongs to a body."""
+"""The flow that belongs to a case: in closed form where there is one, else by finite elements."""
 
-from fem_squirm.case import Body
-from fem_squirm.flow.flow import Flow, Mobility
-from fem_squirm.flow.sphere import SphereFlow, sphere_mobility
-from fem_squirm.strokes import Stroke
+from fem_squirm.case import Body, Case
+from fem_squirm.flow.flow import Flow
+from fem_squirm.flow.sphere import SphereFlows
+from fem_squirm.motion import Mobility
 
 
-def flows(body: Body, stroke: Stroke, tol: float) -> tuple[Flow, Flow]:
+def flows(case: Case, tol: float) -> tuple[Flow, Flow]:
     """A flow that is good to about `tol` and a better one, to tell errors by their difference."""
-    if body.shape == "sphere":
-        exact = SphereFlow(stroke, body.towed)
+    if case.body.shape == "sphere":
+        drive = case.body.propulsion
+        alpha = drive.amplitudes(case.stroke)
+        exact = Flow(SphereFlows(len(alpha)), drive, alpha, case.stroke.truncation)
         return exact, exact
     from fem_squirm.flow.general import general_flows
 
-    return general_flows(body, stroke, tol)
+    return general_flows(case, tol)
 
 
 def mobility(body: Body, modes: int, lagrangian: bool) -> Mobility:
-    """Speed and power of the first modes of a force-free body, good enough to optimise with."""
+    """Speed and power of the first modes of a body, good enough to optimise with."""
     if body.shape == "sphere":
-        return sphere_mobility(modes)
+        return body.propulsion.mobility(Mobility.of_sphere(modes))
     from fem_squirm.flow.general import general_mobility
 
-    return general_mobility(body, modes, lagrangian)
+    return body.propulsion.mobility(general_mobility(body, modes, lagrangian))

@@ -1,19 +1,10 @@
 """The flows around a sphere, in closed form (Blake, J. Fluid Mech. 46, 1971; Stokes)."""
 
-from dataclasses import dataclass, field
-
 import numpy as np
 
 from fem_squirm.fields import ConformalMap
-from fem_squirm.flow.flow import Mobility, towed_mobility
-from fem_squirm.motion import Motion
-from fem_squirm.strokes import Stroke
-from fem_squirm.strokes.stroke import power_weights, slip_modes
-
-
-def sphere_mobility(modes: int) -> Mobility:
-    """Only mode 1 swims, and the modes do not share power."""
-    return Mobility(np.eye(1, modes)[0], np.diag(power_weights(modes)))
+from fem_squirm.motion import Mobility
+from fem_squirm.strokes.stroke import slip_modes
 
 
 def squirming_streams(r: np.ndarray, theta: np.ndarray, modes: int) -> np.ndarray:
@@ -23,33 +14,18 @@ def squirming_streams(r: np.ndarray, theta: np.ndarray, modes: int) -> np.ndarra
     return (slip_modes(modes, theta) * np.sin(theta) * radial).T
 
 
-def towing_stream(r: np.ndarray, theta: np.ndarray) -> np.ndarray:
-    """ψ = sin²θ (3r/2 − r² − 1/(2r))/2, factored so that it is accurate at the wall."""
-    return -(np.sin(theta) ** 2) * (r - 1) ** 2 * (2 * r + 1) / (4 * r)
+class SphereFlows:
+    """The `BasicFlows` of the unit sphere, where w = log r + iθ."""
 
+    capacitance, exact = 1.0, True
 
-@dataclass(frozen=True, eq=False)
-class SphereFlow:
-    """The `Flow` of a spherical squirmer, or of a towed sphere."""
+    def __init__(self, modes: int) -> None:
+        self.map, self.free = ConformalMap(), Mobility.of_sphere(modes)
 
-    stroke: Stroke
-    towed: bool
-    shape: ConformalMap = field(default_factory=ConformalMap)
-    notes: tuple[str, ...] = ()
+    def swimming(self, w: np.ndarray, modes: int) -> np.ndarray:
+        return squirming_streams(np.exp(w.real), w.imag, modes)
 
-    @property
-    def coefficients(self) -> np.ndarray:
-        return self.stroke.coefficients[:1] if self.towed else self.stroke.coefficients
-
-    @property
-    def motion(self) -> Motion:
-        return Motion.of_sphere(self.stroke, self.towed)
-
-    def mobility(self, modes: int) -> Mobility:
-        return towed_mobility(modes, 1.0) if self.towed else sphere_mobility(modes)
-
-    def streams(self, w: np.ndarray, modes: int) -> np.ndarray:
-        r, theta = np.exp(w.real), w.imag
-        if self.towed:
-            return np.outer(towing_stream(r, theta), np.eye(1, modes))
-        return squirming_streams(r, theta, modes)
+    def towing(self, w: np.ndarray) -> np.ndarray:
+        """ψ = sin²θ (3r/2 − r² − 1/(2r))/2, factored so that it is accurate at the wall."""
+        r = np.exp(w.real)
+        return -(np.sin(w.imag) ** 2) * (r - 1) ** 2 * (2 * r + 1) / (4 * r)

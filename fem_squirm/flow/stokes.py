@@ -22,8 +22,8 @@ from fem_squirm.elements.capacitance import capacitance
 from fem_squirm.elements.structured import GridSpace
 from fem_squirm.fields import Grid, GridField
 from fem_squirm.fields.grid import lagrange_basis
-from fem_squirm.flow.flow import Mobility
 from fem_squirm.flow.slip import eulerian_slips, lagrangian_slips
+from fem_squirm.motion import Mobility
 
 _COLUMNS = 64  # right-hand sides at a time, to bound the memory
 

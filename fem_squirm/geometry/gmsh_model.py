@@ -13,6 +13,7 @@ import numpy as np
 from fem_squirm.errors import InputError
 
 BOUNDARIES = ("body", "axis", "far")
+LINES = {2: 1, 3: 8, 4: 26}  # gmsh's type of line, by its number of nodes
 
 _LOCK = threading.RLock()  # gmsh has one state for the whole process
 _OPTIONS = {

@@ -10,12 +10,11 @@ import gmsh
 import numpy as np
 
 from fem_squirm.errors import InputError
-from fem_squirm.geometry.gmsh_model import BOUNDARIES, MeshArrays, private_model
+from fem_squirm.geometry.fitting import Shape, shape_through
+from fem_squirm.geometry.gmsh_model import BOUNDARIES, LINES, MeshArrays, private_model
 from fem_squirm.geometry.gmsh_reader import read_mesh_file
-from fem_squirm.geometry.shapes import Shape, shape_through
 
 _CORNERS = {2: 3, 9: 3, 21: 3, 3: 4, 10: 4, 36: 4}  # by gmsh's cell type, for orders 1 to 3
-_LINES = {2: 1, 3: 8, 4: 26}  # gmsh's line type, by its number of nodes
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,23 +29,13 @@ class UserMesh:
         """The number of corners of cells."""
         return len(np.unique(self.arrays.cells[:, : _CORNERS[self.arrays.cell_type]]))
 
-    @property
-    def notes(self) -> tuple[str, ...]:
-        """What the error estimate cannot see."""
-        radius = np.linalg.norm(self.arrays.points[self.arrays.far[:, 0]], axis=1).min()
-        return (
-            "On your own mesh the estimate covers the degree, harmonics, modes and flow. It cannot "
-            "cover how well the mesh's edges follow the true body, nor the far boundary being "
-            f"only {radius:.3g} radii away: compare with a finer and a larger mesh.",
-        )
-
     def write(self, file: Path) -> None:
         """Write the mesh as it is used."""
         arrays = self.arrays
         groups = [(2, "fluid", arrays.cell_type, arrays.cells)]
         for name in BOUNDARIES:
             edges = getattr(arrays, name)
-            groups.append((1, name, _LINES[edges.shape[1]], edges))
+            groups.append((1, name, LINES[edges.shape[1]], edges))
         with private_model():
             for dimension, name, kind, nodes in groups:
                 entity = gmsh.model.addDiscreteEntity(dimension)

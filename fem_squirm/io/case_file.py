@@ -1,40 +1,27 @@
 """Case files: the TOML keys, and the `Case` that they describe."""
 
-import os
 import re
 import tomllib
 from collections.abc import Collection, Mapping
-from dataclasses import fields, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from fem_squirm import limits, strokes
-from fem_squirm.case import PECLET_KEYS, Body, Case, Resolution
+from fem_squirm import limits, schema
+from fem_squirm.case import PECLET_KEYS, Body, Case
 from fem_squirm.errors import InputError, choice
+from fem_squirm.io import stroke_section
 from fem_squirm.io.decoding import read_text
-from fem_squirm.io.stroke_files import read_saved_stroke, read_stroke
 from fem_squirm.io.tables import Layout, read_table
 from fem_squirm.strokes import Stroke
-from fem_squirm.strokes.catalogue import NAMES, WAVES
-from fem_squirm.strokes.sampling import PERIOD
 
 _CASE_BYTES = 1_000_000
-_NUMBERS = (*PECLET_KEYS, "tol")
-_SECTIONS = {
-    "stroke": ("kind", "name", "amplitude", "wavenumber", "alpha", "file", "period"),
-    "body": ("shape", "aspect", "file", "smoothing", "drive", "damkohler"),
-    "resolution": tuple(each.name for each in fields(Resolution)),
-}
-_KIND_KEYS = {
-    "wave": ("amplitude", "wavenumber"),
-    "modes": ("alpha",),
-    "table": ("file", "period"),
-    "trajectories": ("file", "period"),
-    "optimal-slip": (),
-    "saved": ("file",),
-}
+_NUMBERS = tuple(schema.plain_keys(Case))
+_SECTIONS = {name: tuple(schema.plain_keys(kind)) for name, kind in schema.sections(Case).items()}
+_SECTIONS["stroke"] = stroke_section.KEYS
+_SECTIONS["body"] += ("file",)  # of a profile or of a mesh
 _NO_STROKE = "no stroke is given: use --stroke NAME|FILE, or [stroke] in a case file"
 _PROFILE = Layout(("z", "rho"), max_rows=limits.OUTLINE_POINTS)
 _PROFILE_WITH_R = replace(_PROFILE, columns=("z", "r"), fits=lambda rows: False)
@@ -105,68 +92,28 @@ def case_from_mapping(mapping: Mapping[str, Any], folder: str | Path = ".") -> C
         raise InputError(_NO_STROKE)
     if not keys.keys() & PECLET_KEYS:
         raise InputError("no Péclet number is given: give one of pe, epsilon and pe_swim")
-    # The stroke may take a moment to build, so the rest is checked first, on a stand-in.
-    case = Case(
-        strokes.named("treadmill"),
-        body=body_from_mapping(keys),
-        resolution=Resolution(**keys.get("resolution", {})),
-        **{key: keys[key] for key in _NUMBERS if key in keys},
-    )
-    return case.replace(stroke=stroke_from_mapping(keys))
+    sections = {name: section_from_mapping(name, keys) for name in schema.sections(Case)}
+    # The stroke may take a moment to build, so the rest is checked first.
+    checks = {key: each.metadata["check"] for key, each in schema.plain_keys(Case).items()}
+    numbers = {key: check(key, keys[key]) for key, check in checks.items() if key in keys}
+    return Case(stroke_from_mapping(keys), **numbers, **sections)
 
 
-def stroke_from_mapping(mapping: Mapping[str, Any], folder: str | Path = ".") -> Stroke:
+def stroke_from_mapping(mapping: Mapping[str, Any]) -> Stroke:
     """The stroke of a case, which need not have a Péclet number."""
-    keys = _normalised(mapping, Path(folder)).get("stroke")
+    keys = _normalised(mapping, Path()).get("stroke")
     if not keys:
         raise InputError(_NO_STROKE)
-    if "kind" not in keys and "file" not in keys:
-        if "name" in keys and keys.keys() - {"name"} <= set(_KIND_KEYS["wave"]):
-            return _named_stroke(**keys)
-        raise InputError(
-            f"[stroke] needs a `kind` ({', '.join(_KIND_KEYS)}) to go with "
-            f"`{min(keys.keys() - {'name'})}`, or else a `name` alone"
-        )
-    kind = choice("stroke kind", keys["kind"], _KIND_KEYS) if "kind" in keys else None
-    allowed = _KIND_KEYS[kind or "table"]
-    for key in sorted(keys.keys() - {"kind", "name", *allowed}):
-        raise InputError(f'`{key}` does not belong to a stroke of kind = "{kind or "table"}"')
-    for key in {"alpha", "file"}.intersection(allowed) - keys.keys():
-        raise InputError(f'a stroke of kind = "{kind}" needs `{key}`')
-    stroke = _stroke_of_kind(kind, keys)
-    return replace(stroke, name=str(keys["name"])) if "name" in keys else stroke
+    return stroke_section.stroke_of(keys)
 
 
-def _named_stroke(name: object, **changes: Any) -> Stroke:
-    """A stroke of the catalogue, or one of its waves with another amplitude or wavenumber."""
-    if not changes:
-        return strokes.named(str(name))
-    letter = str(name).upper()
-    if letter not in WAVES:
-        raise InputError(
-            f"stroke {name} has no `{min(changes)}`, since it is not a wave: use stroke "
-            f'{" or ".join(WAVES)}, or kind = "wave". To make any stroke stronger, raise pe'
-        )
-    changed = ", ".join(f"{key} {value}" for key, value in changes.items())
-    return strokes.wave(**WAVES[letter] | changes, name=f"{letter} with {changed}")
+def section_from_mapping(name: str, mapping: Mapping[str, Any]) -> Any:
+    """The value that one section of a case describes, such as its `Body`."""
+    keys, kind = _normalised(mapping, Path()).get(name, {}), schema.sections(Case)[name]
+    return _body(keys) if kind is Body else kind(**keys)
 
 
-def _stroke_of_kind(kind: str | None, keys: Mapping[str, Any]) -> Stroke:
-    match kind:
-        case "wave":
-            return strokes.wave(**{key: keys[key] for key in _KIND_KEYS[kind] if key in keys})
-        case "modes":
-            return strokes.steady(keys["alpha"])
-        case "optimal-slip":
-            return strokes.optimal_slip()
-        case "saved":
-            return read_saved_stroke(Path(keys["file"]))
-    return read_stroke(Path(keys["file"]), kind, keys.get("period", PERIOD))
-
-
-def body_from_mapping(mapping: Mapping[str, Any], folder: str | Path = ".") -> Body:
-    """The body of a case, which need not have a Péclet number."""
-    keys = _normalised(mapping, Path(folder)).get("body", {})
+def _body(keys: dict[str, Any]) -> Body:
     if keys.get("shape") == "profile":
         if "file" not in keys:
             raise InputError('shape = "profile" needs `file`, a table of z and rho')
@@ -199,7 +146,7 @@ def _normalised(mapping: Mapping[str, Any], folder: Path) -> dict[str, Any]:
     keys = dict(mapping)
     _check_keys(keys, (*_NUMBERS, *_SECTIONS), None)
     if isinstance(keys.get("stroke"), str | Path):
-        keys["stroke"] = _stroke_section(str(keys["stroke"]), folder)
+        keys["stroke"] = stroke_section.from_word(str(keys["stroke"]), folder)
     for section in keys.keys() & _SECTIONS:
         if not isinstance(keys[section], Mapping):
             raise InputError(f"`{section}` must be a section, [{section}], not {keys[section]!r}")
@@ -210,16 +157,6 @@ def _normalised(mapping: Mapping[str, Any], folder: Path) -> dict[str, Any]:
                 raise InputError(f"`file` in [{section}] must be a path, not {values['file']!r}")
             values["file"] = str((folder / values["file"]).absolute())
     return keys
-
-
-def _stroke_section(word: str, folder: Path) -> dict[str, str]:
-    """The section for a stroke that is given by one word: a name or a file."""
-    if word.lower() == "optimal-slip":
-        return {"kind": "optimal-slip"}
-    named = word.lower() in map(str.lower, NAMES)
-    if not named and (Path(word).suffix or "/" in word or os.path.isfile(folder / word)):  # noqa: PTH113
-        return {"file": word}
-    return {"name": word}
 
 
 def _check_keys(keys: Mapping[str, Any], known: Collection[str], section: str | None) -> None:

@@ -2,11 +2,11 @@
 
 import json
 import shutil
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from fem_squirm.case import PECLET_KEYS, Body, Case
+from fem_squirm import schema
+from fem_squirm.case import Body, Case
 from fem_squirm.io import files
 from fem_squirm.io.stroke_files import write_saved_stroke
 from fem_squirm.io.text import one_line
@@ -15,12 +15,10 @@ from fem_squirm.strokes import Stroke
 
 def write_case(case: Case, folder: Path) -> dict[str, Any]:
     """Write `case.toml` and the files that it names, and return its keys."""
-    numbers = _given({key: getattr(case, key) for key in (*PECLET_KEYS, "tol")})
-    sections = {
-        "stroke": _stroke_keys(case.stroke, folder),
-        "body": _body_keys(case.body, folder),
-        "resolution": _given(asdict(case.resolution)),
-    }
+    numbers = _plain(case)
+    sections = {"stroke": _stroke_keys(case.stroke, folder)}
+    sections |= {name: _plain(getattr(case, name)) for name in schema.sections(case)}
+    sections["body"] |= _body_file(case.body, folder)
     lines = ["# The solve had UFL terms of its own, which this file lacks."] if case.terms else []
     lines += _assignments(numbers)
     for name, keys in sections.items():
@@ -40,18 +38,17 @@ def _stroke_keys(stroke: Stroke, folder: Path) -> dict[str, Any]:
     return {"kind": "saved", "name": name, "file": "stroke.npz"}
 
 
-def _body_keys(body: Body, folder: Path) -> dict[str, Any]:
-    keys = {key: getattr(body, key) for key in ("shape", "aspect", "drive", "damkohler")}
+def _body_file(body: Body, folder: Path) -> dict[str, str]:
     if body.profile is not None:
-        keys |= {"file": "profile.csv", "smoothing": body.smoothing}
         files.write_csv(folder / "profile.csv", ("z", "rho"), body.profile.tolist())
+        return {"file": "profile.csv"}
     if body.file is not None:
-        keys["file"] = "body" + body.file.suffix
-        shutil.copyfile(body.file, folder / keys["file"])
-    return _given(keys)
+        return {"file": shutil.copyfile(body.file, folder / f"body{body.file.suffix}").name}
+    return {}
 
 
-def _given(keys: dict[str, Any]) -> dict[str, Any]:
+def _plain(values: Any) -> dict[str, Any]:
+    keys = {key: getattr(values, key) for key in schema.plain_keys(values)}
     return {key: value for key, value in keys.items() if value is not None}
 
 

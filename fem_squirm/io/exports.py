@@ -7,13 +7,13 @@ import numpy as np
 from fem_squirm import fourier
 from fem_squirm.fields import Tessellation
 from fem_squirm.io import files
-from fem_squirm.result import Result
+from fem_squirm.result_data import ResultData
 
 _FRAMES = 16
 _POINTS = 20_000
 
 
-def write_signals(result: Result, folder: Path) -> None:
+def write_signals(result: ResultData, folder: Path) -> None:
     """J(t) and U(t) at equal steps that resolve both, and the start-up of a marching run."""
     signals = result.uptake_harmonics, result.motion.speed_harmonics
     count = max(128, 2 * max(map(len, signals)))
@@ -23,7 +23,7 @@ def write_signals(result: Result, folder: Path) -> None:
         files.write_csv(folder / "transient.csv", ("t", "uptake"), result.transient.tolist())
 
 
-def write_paraview(result: Result, folder: Path) -> None:
+def write_paraview(result: ResultData, folder: Path) -> None:
     """`fields.pvd`: the fields at equal steps over one period, in the plane x = z, y = ρ."""
     if not result.fields:
         return
@@ -48,7 +48,7 @@ def write_paraview(result: Result, folder: Path) -> None:
     )
 
 
-def _on_one_mesh(result: Result) -> tuple[Tessellation, dict[str, np.ndarray]]:
+def _on_one_mesh(result: ResultData) -> tuple[Tessellation, dict[str, np.ndarray]]:
     """The harmonics of every field, at the points of the first field's tessellation."""
     first = result.fields.get("concentration") or next(iter(result.fields.values()))
     subdivisions = int(np.clip(np.sqrt(_POINTS / len(first.tessellate(1).points)), 1, 8))

@@ -12,7 +12,6 @@ from typing import Any
 
 import numpy as np
 
-from fem_squirm import __version__
 from fem_squirm.case import Case, Resolution
 from fem_squirm.errors import InputError
 from fem_squirm.fields import Field, GridField
@@ -23,7 +22,8 @@ from fem_squirm.io.case_writer import write_case
 from fem_squirm.io.decoding import read_text
 from fem_squirm.io.text import to_json
 from fem_squirm.motion import Motion
-from fem_squirm.result import Result
+from fem_squirm.result_data import ResultData
+from fem_squirm.version import __version__
 
 FORMAT = "fem_squirm result"
 VERSION = 1
@@ -35,7 +35,9 @@ _LIBRARIES = "dolfinx-solver-real fenics-dolfinx fenics-basix fenics-ufl fenics-
 _LIBRARIES += " gmsh mpi4py numpy scipy pyvista"
 
 
-def save(result: Result, folder: str | Path, *, overwrite: bool = False, comm: Any = None) -> Path:
+def save(
+    result: ResultData, folder: str | Path, *, overwrite: bool = False, comm: Any = None
+) -> Path:
     """Write the result into a new folder, whole or not at all.
 
     Under MPI every rank of `comm` (by default, the world) must call this, and the root writes.
@@ -66,9 +68,10 @@ def _record_text(folder: Path) -> str:
     return read_text(_member(folder, "result.json"))
 
 
-def write_into(result: Result, folder: Path) -> None:
+def write_into(result: ResultData, folder: Path) -> None:
     """Write the files of a result into a folder that exists, for callers that add their own."""
     motion = asdict(result.motion)
+    del motion["notes"]  # they are among those of the summary
     arrays = {"uptake": result.uptake_harmonics, "speed": motion.pop("speed_harmonics")}
     if result.transient is not None:
         arrays["transient"] = result.transient
@@ -90,7 +93,7 @@ def write_into(result: Result, folder: Path) -> None:
     files.write_text(folder / "result.json", to_json(record) + "\n")
 
 
-def load(folder: str | Path) -> Result:
+def read(folder: str | Path) -> ResultData:
     """The result that `save` wrote. Nothing in the folder is run, nor anything outside it read."""
     folder = Path(folder)
     if folder.name == "result.json" and folder.is_file():
@@ -122,14 +125,14 @@ def _check_format(record: Mapping[str, Any], folder: Path) -> None:
         )
 
 
-def _result(record: Mapping[str, Any], folder: Path) -> Result:
+def _result(record: Mapping[str, Any], folder: Path) -> ResultData:
     summary, motion = record["summary"], record["motion"]
     signals = read_arrays(_member(folder, "signals.npz"))
     notes = tuple(map(str, summary["notes"]))
     if record["terms"]:
         names = ", ".join(record["terms"])
         notes += (f"Solved with UFL terms ({names}), which are not stored and not in its case.",)
-    return Result(
+    return ResultData(
         case=_case(record["case"], folder),
         method=str(summary["method"]),
         motion=Motion(

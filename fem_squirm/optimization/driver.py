@@ -13,9 +13,9 @@ from fem_squirm.io.files import on_root
 from fem_squirm.optimization import folder, stages
 from fem_squirm.optimization.objectives import Objective
 from fem_squirm.optimization.optimum import Optimum
-from fem_squirm.optimization.problem import Problem
-from fem_squirm.optimization.search import COLUMNS, State
-from fem_squirm.optimization.space import Space
+from fem_squirm.optimization.problem import SearchProblem
+from fem_squirm.optimization.search import COLUMNS, SearchState
+from fem_squirm.optimization.space import StrokeFamily
 from fem_squirm.result import Result
 from fem_squirm.strokes import Stroke
 
@@ -55,7 +55,7 @@ def optimize(
         progress: Show a progress bar on stderr.
     """
     case = api.as_case("treadmill", pe=pe, tol=tol, body=body)
-    problem = Problem.checked(objective, pe, max_angle, sharpness, space, case.body, seed)
+    problem = SearchProblem.checked(objective, pe, max_angle, sharpness, space, case.body, seed)
     iterations = integer("iterations", iterations, 1, 10**6)
     place = None if out is None else Path(out)
     saved = None if place is None else on_root(lambda: folder.resume(place, problem))
@@ -82,16 +82,16 @@ def optimize(
 
 
 def _search(
-    problem: Problem,
-    space: Space,
-    saved: State | None,
+    problem: SearchProblem,
+    space: StrokeFamily,
+    saved: SearchState | None,
     iterations: int,
     place: Path | None,
     progress: bool,
-) -> State:
+) -> SearchState:
     from tqdm import tqdm
 
-    state = saved or State.start(space, problem.seed)
+    state = saved or SearchState.start(space, problem.seed)
     if stages.finished(state, iterations):
         return state
     # No total: nearly every search settles long before its limit.
@@ -116,7 +116,7 @@ def _search(
     return state
 
 
-def _stroke(problem: Problem, space: Space, state: State) -> Stroke:
+def _stroke(problem: SearchProblem, space: StrokeFamily, state: SearchState) -> Stroke:
     """The stroke of a state, made to swim forward if the objective cannot tell the difference.
 
     Running a stroke backward, u(t) → −u(−t), reverses ⟨U⟩ and keeps ⟨J⟩ and 𝒫, on any body.
@@ -131,7 +131,9 @@ def _stroke(problem: Problem, space: Space, state: State) -> Stroke:
     return replace(stroke, coefficients=-stroke.coefficients.conj(), trajectories=paths)
 
 
-def _result(problem: Problem, space: Space, state: State, tol: float, place: Path | None) -> Result:
+def _result(
+    problem: SearchProblem, space: StrokeFamily, state: SearchState, tol: float, place: Path | None
+) -> Result:
     if place is not None and (saved := folder.saved_result(place, tol)):
         return saved
     stroke = _stroke(problem, space, state)

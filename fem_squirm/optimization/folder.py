@@ -2,27 +2,28 @@
 
 import json
 import math
-from dataclasses import asdict, fields, replace
+from dataclasses import asdict, fields
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from fem_squirm import fourier
-from fem_squirm.case import Resolution
+from fem_squirm import fourier, schema
+from fem_squirm.case import Body, Resolution
 from fem_squirm.errors import InputError
+from fem_squirm.identity import digest
 from fem_squirm.io import files, results
 from fem_squirm.io.arrays import read_arrays
-from fem_squirm.optimization.problem import Problem
-from fem_squirm.optimization.search import COLUMNS, State
-from fem_squirm.result import Result
+from fem_squirm.optimization.problem import SearchProblem
+from fem_squirm.optimization.search import COLUMNS, SearchState
+from fem_squirm.result import Result, load
 from fem_squirm.strokes import Stroke
 
 CHECKPOINT = "checkpoint.npz"
-_VERSION = 1  # of the checkpoint, and of what its parameters mean
+_VERSION = 2  # of the checkpoint, and of what its parameters mean
 
 
-def resume(folder: Path, problem: Problem) -> State | None:
+def resume(folder: Path, problem: SearchProblem) -> SearchState | None:
     """The saved state of this same problem; None if the folder is new or empty."""
     if not (folder / CHECKPOINT).is_file():
         if (folder / "result.json").is_file():
@@ -30,6 +31,8 @@ def resume(folder: Path, problem: Problem) -> State | None:
         files.check_folder(folder, marker=CHECKPOINT)
         return None
     identity, state = read_checkpoint(folder)
+    # A key that is newer than the checkpoint had its default value.
+    identity = {key: each.default for key, each in schema.plain_keys(Body).items()} | identity
     for key, value in problem.identity().items():
         if identity.get(key) != value:
             raise InputError(
@@ -40,19 +43,20 @@ def resume(folder: Path, problem: Problem) -> State | None:
     return state
 
 
-def read_checkpoint(folder: Path) -> tuple[dict[str, Any], State]:
+def read_checkpoint(folder: Path) -> tuple[dict[str, Any], SearchState]:
     """The identity of the problem, and the state of its search."""
     arrays = read_arrays(folder / CHECKPOINT)
-    if not np.array_equal(arrays.get("version", 0), _VERSION):
+    if np.asarray(arrays.get("version", 0)).tolist() not in range(1, _VERSION + 1):
         raise InputError(f"{folder} holds a search of another version: choose another folder")
     try:
-        values: dict[str, Any] = {each.name: arrays[each.name][()] for each in fields(State)}
-        return dict(json.loads(str(arrays["problem"]))), State(**values)
+        arrays.setdefault("sensitivity", arrays.get("price", np.zeros(())))  # its name in version 1
+        values: dict[str, Any] = {each.name: arrays[each.name][()] for each in fields(SearchState)}
+        return dict(json.loads(str(arrays["problem"]))), SearchState(**values)
     except (KeyError, TypeError, ValueError) as error:
         raise InputError(f"{folder / CHECKPOINT} is damaged: {error!r}") from None
 
 
-def save_state(folder: Path, problem: Problem, state: State) -> None:
+def save_state(folder: Path, problem: SearchProblem, state: SearchState) -> None:
     """Write the checkpoint and the history, and withdraw the result of any earlier state."""
 
     def write(path: Path) -> None:
@@ -70,7 +74,7 @@ def save_state(folder: Path, problem: Problem, state: State) -> None:
     save_history(folder, state)
 
 
-def save_history(folder: Path, state: State) -> None:
+def save_history(folder: Path, state: SearchState) -> None:
     """Write `history.csv`. What was not measured is left empty."""
     rows = (
         [int(row[0]), int(row[1]), *(None if math.isnan(x) else x for x in row[2:])]
@@ -79,15 +83,14 @@ def save_history(folder: Path, state: State) -> None:
     files.write_csv(folder / "history.csv", COLUMNS, rows)
 
 
-def require_own_result(folder: Path, problem: Problem, stroke: Stroke) -> None:
+def require_own_result(folder: Path, problem: SearchProblem, stroke: Stroke) -> None:
     """Refuse a folder in which another solve has taken the place of the search's result."""
-    result = results.load(folder)
+    result = load(folder)
     case = result.case
     same = {
         "stroke": _same_stroke(case.stroke, stroke),
         "Péclet number": case.pe == problem.pe,
-        "body": not case.body.towed
-        and replace(problem, body=case.body).identity() == problem.identity(),
+        "body": digest(case.body) == digest(problem.body),
         "method": result.method == "fem",
         "resolution": case.resolution == Resolution(),
         "equation": not results.had_terms(folder),
@@ -112,7 +115,7 @@ def saved_result(folder: Path, tol: float) -> Result | None:
     """The result of the saved state, if there is one and it is as accurate as `tol` asks."""
     if not (folder / "result.json").is_file():
         return None
-    result = results.load(folder)
+    result = load(folder)
     return (
         result if result.case.tol == tol or (result.case.tol < tol and result.converged) else None
     )

@@ -9,7 +9,7 @@ import numpy as np
 from fem_squirm import fourier
 from fem_squirm.optimization import measures
 from fem_squirm.optimization.space import Candidate
-from fem_squirm.optimization.surface import Grid, Surface
+from fem_squirm.optimization.surface import Surface, SurfaceGrid
 from fem_squirm.strokes import Stroke, metachronal
 from fem_squirm.strokes.stroke import power_weights
 
@@ -37,7 +37,7 @@ class LagrangianSpace:
     max_angle: float
     sharpness: float
     modes: int
-    grid: Grid
+    grid: SurfaceGrid
     shape: tuple[int, int]
 
     @staticmethod
@@ -46,7 +46,7 @@ class LagrangianSpace:
     ) -> LagrangianSpace:
         """The space for these bounds."""
         modes = round(6 * sharpness)
-        grid = Grid.of(max(11 * modes // 2, 256), 6 * harmonics + 15)
+        grid = SurfaceGrid.of(max(11 * modes // 2, 256), 6 * harmonics + 15)
         return LagrangianSpace(max_angle, sharpness, modes, grid, (terms, 2 * harmonics + 2))
 
     def start(self, rng: np.random.Generator) -> np.ndarray:
@@ -72,7 +72,7 @@ class LagrangianSpace:
         samples, from_samples = measures.mode_samples(surface, grid, self.modes)
         roughness, from_roughness = measures.roughness(surface, grid)
         overstretch, from_overstretch = measures.overstretch(surface, grid, _STRETCH_LIMIT)
-        swing, from_swing = measures.swing(surface, grid, watched)
+        half_range, from_half_range = measures.half_range(surface, grid, watched)
 
         gamma, cubes = power_weights(self.modes), measures.roughness_weights(self.modes)
         squares = np.mean(samples**2, axis=1)
@@ -89,11 +89,11 @@ class LagrangianSpace:
             from_samples((by_samples + 2 * by_squares[:, None] * samples) / grid.times, by)
             from_roughness(rate + by_excess[-1] / (3 * roughness), by)
             from_overstretch(_STRETCH_CHARGE, by)
-            from_swing(by_excess[:-1] / bound, by)
+            from_half_range(by_excess[:-1] / bound, by)
             return surface.pullback(parameters, grid, by).ravel()
 
         penalty = left_out + _STRETCH_CHARGE * overstretch
-        excess = np.append(swing / bound - 1, too_sharp)
+        excess = np.append(half_range / bound - 1, too_sharp)
         return Candidate(fourier.analyse(samples), penalty, excess, pullback)
 
     def stroke(self, x: np.ndarray, name: str) -> Stroke:

@@ -8,13 +8,13 @@ from collections.abc import Callable
 import numpy as np
 
 from fem_squirm import fourier
-from fem_squirm.optimization.surface import Grid, Surface
+from fem_squirm.optimization.surface import Surface, SurfaceGrid
 from fem_squirm.strokes.projection import amplitudes, amplitudes_pullback
 
 type Measure[T] = tuple[T, Callable[[T, Surface], None]]
 
 
-def mode_samples(surface: Surface, grid: Grid, modes: int) -> Measure[np.ndarray]:
+def mode_samples(surface: Surface, grid: SurfaceGrid, modes: int) -> Measure[np.ndarray]:
     """α_n = ½ ∫ L_n(ξ) ∂²ξ/∂μ0∂t dμ0 at the times of the grid, a row for each mode."""
     stretching = surface.stretch * surface.divergence * grid.weights
 
@@ -39,7 +39,7 @@ def sharpness(roughness: float, power: float) -> float:
     return float(np.cbrt(2 * roughness / (3 * power)))
 
 
-def roughness(surface: Surface, grid: Grid) -> Measure[float]:
+def roughness(surface: Surface, grid: SurfaceGrid) -> Measure[float]:
     """R = Σ n(n+1)(2n+1) ⟨α_n²⟩ over all the modes, without finding any.
 
     The divergence is w = Σ (2n+1) α_n L_n(μ), so R = ½ ⟨∫ (1 − μ²)(∂w/∂μ)² dμ⟩.
@@ -57,7 +57,7 @@ def roughness(surface: Surface, grid: Grid) -> Measure[float]:
     return float(density.sum()), pullback
 
 
-def overstretch(surface: Surface, grid: Grid, limit: float) -> Measure[float]:
+def overstretch(surface: Surface, grid: SurfaceGrid, limit: float) -> Measure[float]:
     """The mean over the grid of the square of how far log(∂θ/∂θ0) passes log(limit)."""
     sine_squared = 1 - surface.xi**2
     slope = surface.stretch * np.sqrt((1 - grid.labels**2) / sine_squared)
@@ -71,7 +71,7 @@ def overstretch(surface: Surface, grid: Grid, limit: float) -> Measure[float]:
     return float(np.mean(over**2)), pullback
 
 
-def swing(surface: Surface, grid: Grid, points: slice) -> Measure[np.ndarray]:
+def half_range(surface: Surface, grid: SurfaceGrid, points: slice) -> Measure[np.ndarray]:
     """(max θ − min θ)/2 of some material points, in radians, between the samples too."""
     xi = surface.xi[:, points]
     paths = fourier.analyse(np.arccos(xi).T)

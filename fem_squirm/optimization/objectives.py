@@ -13,7 +13,7 @@ from fem_squirm import fourier
 from fem_squirm.errors import InputError, number
 
 if TYPE_CHECKING:
-    from fem_squirm.flow import Mobility
+    from fem_squirm.motion import Mobility
     from fem_squirm.transport.feeding import Feeding
 
 type Objective = Callable[[float, float, float], float]
@@ -41,7 +41,7 @@ def value_of(objective: Objective, figures: np.ndarray) -> float:
         value = objective(*arguments)
     except (ArithmeticError, TypeError, ValueError) as error:
         raise InputError(f"{call} failed: {error}") from error
-    return number(call, np.asarray(value)[()] if isinstance(value, np.ndarray) else value)
+    return number(call, value)
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,13 +51,13 @@ class Score:
     Attributes:
         value: The objective.
         gradient: The harmonics of G_n(t), where δvalue = Σ ⟨G_n δα_n⟩ at fixed Pe.
-        price: The size of ∂value/∂(log 𝒫), which puts objectives and charges on one scale.
+        sensitivity: The size of ∂value/∂(log 𝒫), which puts objectives and charges on one scale.
         figures: ⟨J⟩, ⟨U⟩ and 𝒫. The first is NaN if the objective has no use for it.
     """
 
     value: float
     gradient: np.ndarray
-    price: float
+    sensitivity: float
     figures: np.ndarray
 
 
@@ -80,8 +80,10 @@ class Judge:
         gradient = 2 * (by_power + by_uptake * uptake_by_log_power / power) * half_power_gradient
         gradient += by_uptake * uptake_gradient
         gradient[:, 0] += by_speed * self.mobility.speed
-        prices = by_uptake * uptake_by_log_power, by_speed * figures[1] / 2, by_power * power
-        return Score(value_of(self.objective, figures), gradient, np.abs(prices).max(), figures)
+        sensitivities = by_uptake * uptake_by_log_power, by_speed * figures[1] / 2, by_power * power
+        return Score(
+            value_of(self.objective, figures), gradient, np.abs(sensitivities).max(), figures
+        )
 
     def _uptake(self, alpha: np.ndarray, power: float) -> tuple[float, np.ndarray, float]:
         """⟨J⟩, its gradient at fixed ε, and what it gains with log 𝒫 through ε = Pe/√𝒫."""

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import hashlib
+import json
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from fem_squirm import schema
 from fem_squirm.case import Body
 from fem_squirm.errors import InputError, choice, integer, number
+from fem_squirm.identity import source_bytes
 from fem_squirm.optimization import objectives
 from fem_squirm.optimization.objectives import Objective
 
@@ -23,7 +26,7 @@ _PROBES = ((1.3, 0.11, 0.17), (1.9, 0.63, 0.89), (1.1, 0.97, 2.3))  # ⟨J⟩, �
 
 
 @dataclass(frozen=True, eq=False)
-class Problem:
+class SearchProblem:
     """The arguments of `optimize` that decide which stroke it finds."""
 
     objective: Objective
@@ -43,7 +46,7 @@ class Problem:
         space: str,
         body: Body,
         seed: int,
-    ) -> Problem:
+    ) -> SearchProblem:
         """The problem, unless it makes no sense."""
         if not callable(objective):
             objective = objectives.NAMED[choice("objective", objective, objectives.NAMED)]
@@ -55,11 +58,11 @@ class Problem:
             raise InputError(f"{given} bounds trajectories, and {space} strokes have none")
         if number("pe", pe, 0) == 0 and objective is objectives.feeding:
             raise InputError("at pe = 0 every stroke feeds alike: give a positive pe")
-        if body.towed:
-            raise InputError('a towed body has no stroke to optimise: use drive = "free"')
+        if not body.propulsion.slips:
+            raise InputError(f'a {body.drive} body has no stroke to optimise: use drive = "free"')
         objectives.value_of(objective, np.array(_PROBES[1]))
         seed = integer("seed", seed, 0, 2**63)
-        return Problem(objective, float(pe), max_angle, sharpness, space, body, seed)
+        return SearchProblem(objective, float(pe), max_angle, sharpness, space, body, seed)
 
     @property
     def name(self) -> str:
@@ -71,7 +74,8 @@ class Problem:
         """What a saved search must agree in. A function is known by its values at a few points."""
         body = self.body
         outline = b"" if body.profile is None else body.profile.tobytes()
-        mesh = b"" if body.file is None else body.file.read_bytes()
+        mesh = b"" if body.file is None else source_bytes(body.file)
+        keys = {key: getattr(body, key) for key in schema.plain_keys(body)}
         return {
             "objective": self.name,
             "objective's values": [self._probe(figures) for figures in _PROBES],
@@ -80,10 +84,7 @@ class Problem:
             "max_angle": self.max_angle,
             "sharpness": self.sharpness,
             "seed": self.seed,
-            "shape": body.shape,
-            "aspect": body.aspect,
-            "smoothing": body.smoothing,
-            "damkohler": body.damkohler,
+            **json.loads(json.dumps(keys)),
             "outline's checksum": hashlib.sha256(outline + mesh).hexdigest()[:16],
         }
 

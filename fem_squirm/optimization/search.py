@@ -10,7 +10,7 @@ import numpy as np
 
 from fem_squirm.errors import InputError
 from fem_squirm.optimization.objectives import Judge, Score
-from fem_squirm.optimization.space import Candidate, Space
+from fem_squirm.optimization.space import Candidate, StrokeFamily
 
 ROUND = 40
 """Iterations between updates of the multipliers."""
@@ -38,7 +38,7 @@ COLUMNS = (
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class State:
+class SearchState:
     """All that a search needs in order to go on.
 
     Attributes:
@@ -49,7 +49,7 @@ class State:
         history: A row of `COLUMNS` for each iteration.
         stage: 1 while finding the neighbourhood of the optimum, and then 2.
         stiffness: Of the bounds. It grows for as long as they are passed.
-        price: The greatest `Score.price` that this objective has had.
+        sensitivity: The greatest `Score.sensitivity` that this objective has had.
         gain: Of the last round, as the fraction of the power that would have bought as much.
             If its line search failed, this is no less than what the gradient still promised.
         excess: The most by which the stroke passes a bound, as a fraction of it.
@@ -63,16 +63,16 @@ class State:
     history: np.ndarray
     stage: int = 1
     stiffness: float = 100.0
-    price: float = 0.0
+    sensitivity: float = 0.0
     gain: float = np.inf
     excess: float = 0.0
     idle: int = 0
 
     @staticmethod
-    def start(space: Space, seed: int) -> State:
+    def start(space: StrokeFamily, seed: int) -> SearchState:
         """The state before the first iteration."""
         x = space.start(np.random.default_rng(seed))
-        return State(
+        return SearchState(
             x=x,
             inverse_hessian=_FIRST_STEP * np.eye(len(x)),
             multipliers=np.zeros_like(space.candidate(x).excess),
@@ -82,26 +82,26 @@ class State:
 
 
 class Merit:
-    """What one round minimises: −objective/price + charges + the terms that hold the bounds."""
+    """What one round minimises: −objective/sensitivity + charges + terms that hold the bounds."""
 
-    def __init__(self, state: State, space: Space, judge: Judge) -> None:
+    def __init__(self, state: SearchState, space: StrokeFamily, judge: Judge) -> None:
         self._space, self._judge, self._multipliers = space, judge, state.multipliers
         self._stiffness = state.stiffness
         self._last: tuple[np.ndarray, Candidate, Score] | None = None
         self._origin = self.look(state.x)[1]
         # The floor serves an objective that is flat at its peak, such as −(⟨U⟩ − 1)².
-        self.price = max(self._origin.price, state.price / 100)
-        if not self.price > 0:
+        self.sensitivity = max(self._origin.sensitivity, state.sensitivity / 100)
+        if not self.sensitivity > 0:
             raise InputError("the objective does not change with the stroke")
 
     def __call__(self, x: np.ndarray) -> tuple[float, np.ndarray]:
         """The value and the gradient."""
         candidate, score = self.look(x)
-        price, forces = self.price, self.forces(x)
+        sensitivity, forces = self.sensitivity, self.forces(x)
         count = max(len(forces), 1)
         bounds = np.sum(forces**2 - self._multipliers**2) / (2 * self._stiffness * count)
-        value = (self._origin.value - score.value) / price + candidate.penalty + bounds
-        return value, candidate.pullback(-score.gradient / price, forces / count)
+        value = (self._origin.value - score.value) / sensitivity + candidate.penalty + bounds
+        return value, candidate.pullback(-score.gradient / sensitivity, forces / count)
 
     def forces(self, x: np.ndarray) -> np.ndarray:
         """How hard each bound pushes back, which is the next estimate of its multiplier."""
@@ -111,7 +111,7 @@ class Merit:
         """The merit without its stiffness. Merely jostling the bounds does not change it."""
         candidate, score = self.look(x)
         work = multipliers @ candidate.excess / max(len(multipliers), 1)
-        return float(-score.value / self.price + candidate.penalty + work)
+        return float(-score.value / self.sensitivity + candidate.penalty + work)
 
     def look(self, x: np.ndarray) -> tuple[Candidate, Score]:
         """The stroke and its score, remembered for the last parameters."""
@@ -122,8 +122,12 @@ class Merit:
 
 
 def advance(
-    state: State, space: Space, judge: Judge, iterations: int, report: Callable[[np.ndarray], None]
-) -> State:
+    state: SearchState,
+    space: StrokeFamily,
+    judge: Judge,
+    iterations: int,
+    report: Callable[[np.ndarray], None],
+) -> SearchState:
     """The state after one round of at most so many iterations, whose rows go to `report`."""
     from scipy.optimize import minimize
 
@@ -162,7 +166,7 @@ def advance(
         multipliers=multipliers,
         history=np.reshape(history, (-1, len(COLUMNS))),
         stiffness=min(state.stiffness * (_STIFFENING if excess > SLACK else 1), _STIFFEST),
-        price=max(state.price, merit.price),
+        sensitivity=max(state.sensitivity, merit.sensitivity),
         gain=gain,
         excess=excess,
         idle=state.idle + 1 if idle else 0,

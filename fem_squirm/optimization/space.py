@@ -26,7 +26,7 @@ class Candidate:
     pullback: Callable[[np.ndarray, np.ndarray], np.ndarray]
 
 
-class Space(Protocol):
+class StrokeFamily(Protocol):
     """A family of strokes in which any vector of parameters is a valid stroke."""
 
     @property

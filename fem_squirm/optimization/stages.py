@@ -15,16 +15,16 @@ from fem_squirm.optimization import objectives, search
 from fem_squirm.optimization.eulerian import EulerianSpace
 from fem_squirm.optimization.lagrangian import LagrangianSpace
 from fem_squirm.optimization.objectives import Judge
-from fem_squirm.optimization.problem import Problem
-from fem_squirm.optimization.search import State
-from fem_squirm.optimization.space import Space
+from fem_squirm.optimization.problem import SearchProblem
+from fem_squirm.optimization.search import SearchState
+from fem_squirm.optimization.space import StrokeFamily
 
 _TRANSPORT_TOL = 1e-3
 _TRANSPORT_RTOL = 1e-8  # the line search must tell gains far smaller than the mesh's error
 _PATIENCE = 5  # idle rounds after which a stage is given up
 
 
-def space_of(problem: Problem) -> Space:
+def space_of(problem: SearchProblem) -> StrokeFamily:
     """The family of strokes to search."""
     if problem.max_angle is not None and problem.sharpness is not None:
         return LagrangianSpace.of(problem.max_angle, problem.sharpness)
@@ -33,30 +33,32 @@ def space_of(problem: Problem) -> Space:
     return EulerianSpace(modes=12, harmonics=4)
 
 
-def settled(state: State) -> bool:
+def settled(state: SearchState) -> bool:
     """Whether the search has nothing left to gain."""
     return state.stage == 2 and _stage_settled(state)
 
 
-def finished(state: State, iterations: int) -> bool:
+def finished(state: SearchState, iterations: int) -> bool:
     """Whether the search has settled, is stuck, or has had so many iterations in all."""
     return len(state.history) >= iterations or (state.stage == 2 and _stage_over(state))
 
 
 def rounds(
-    problem: Problem,
-    space: Space,
-    state: State,
+    problem: SearchProblem,
+    space: StrokeFamily,
+    state: SearchState,
     iterations: int,
     report: Callable[[np.ndarray], None],
-) -> Iterator[State]:
+) -> Iterator[SearchState]:
     """The state after each round. Stage 1 has at most two thirds of the iterations."""
     judge = None
     while not finished(state, iterations):
         left = (iterations if state.stage == 2 else 2 * iterations // 3) - len(state.history)
         if state.stage == 1 and (left <= 0 or _stage_over(state)):
-            price = 0.0 if problem.space == "lagrangian" else state.price
-            state = replace(state, stage=2, anchor=state.x, price=price, gain=np.inf, idle=0)
+            sensitivity = 0.0 if problem.space == "lagrangian" else state.sensitivity
+            state = replace(
+                state, stage=2, anchor=state.x, sensitivity=sensitivity, gain=np.inf, idle=0
+            )
             judge = None
             continue
         judge = judge or _judge(problem, space, state)
@@ -64,16 +66,16 @@ def rounds(
         yield state
 
 
-def _stage_settled(state: State) -> bool:
+def _stage_settled(state: SearchState) -> bool:
     return state.gain < search.NEGLIGIBLE and state.excess < search.SLACK
 
 
-def _stage_over(state: State) -> bool:
+def _stage_over(state: SearchState) -> bool:
     return _stage_settled(state) or state.idle >= _PATIENCE
 
 
-def _judge(problem: Problem, space: Space, state: State) -> Judge:
-    from fem_squirm.flow import mobility
+def _judge(problem: SearchProblem, space: StrokeFamily, state: SearchState) -> Judge:
+    from fem_squirm.flow.select import mobility
 
     lagrangian = problem.space == "lagrangian"
     response = mobility(problem.body, space.modes, lagrangian)

@@ -13,7 +13,7 @@ from fem_squirm.strokes.projection import quadrature
 
 
 @dataclass(frozen=True, eq=False)
-class Grid:
+class SurfaceGrid:
     """Chebyshev points in μ0, and equal steps in t. Arrays on it have a row for each time.
 
     Attributes:
@@ -31,12 +31,12 @@ class Grid:
     times: int
 
     @staticmethod
-    def of(points: int, times: int) -> Grid:
+    def of(points: int, times: int) -> SurfaceGrid:
         """The grid of this size."""
         labels, weights = quadrature(points)
         series = metachronal.interpolant(np.eye(points))
         slopes = chebyshev.chebvander(labels, points - 2) @ chebyshev.chebder(series)
-        return Grid(labels, weights, metachronal.integral(labels, series).T, slopes.T, times)
+        return SurfaceGrid(labels, weights, metachronal.integral(labels, series).T, slopes.T, times)
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +54,7 @@ class Surface:
     divergence: np.ndarray
 
     @staticmethod
-    def of(parameters: np.ndarray, grid: Grid) -> Surface:
+    def of(parameters: np.ndarray, grid: SurfaceGrid) -> Surface:
         """The surface of a metachronal stroke. Rates are exact, not differences of samples."""
         harmonics = metachronal.log_stretch(parameters, grid.labels)
         g = fourier.synthesise(harmonics, grid.times).T.copy()
@@ -69,7 +69,7 @@ class Surface:
         """A gradient for terms to add to."""
         return Surface(*np.zeros((3, *self.xi.shape)))
 
-    def pullback(self, parameters: np.ndarray, grid: Grid, by: Surface) -> np.ndarray:
+    def pullback(self, parameters: np.ndarray, grid: SurfaceGrid, by: Surface) -> np.ndarray:
         """The gradient with respect to the parameters, from that with respect to the surface."""
         share = self.stretch * grid.weights / 2  # of the area, which sums to one at each time
         by_mean_rate = share * by.divergence.sum(axis=1, keepdims=True)

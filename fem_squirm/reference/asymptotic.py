@@ -13,8 +13,8 @@ import numpy as np
 from fem_squirm import fourier
 from fem_squirm.case import Case, Resolution
 from fem_squirm.reference import laws
-from fem_squirm.reference.scope import driving_amplitudes, shortfall, sphere_motion
-from fem_squirm.result import Result
+from fem_squirm.reference.scope import driving_amplitudes, shortfall
+from fem_squirm.result_data import ResultData
 
 _LOW_PE, _HIGH_PE, _SLOW = 0.3, 10.0, 0.1
 _ROUNDING = 1e-15
@@ -34,10 +34,10 @@ class _Prediction:
     beyond: str | None
 
 
-def solve(case: Case) -> Result:
+def solve(case: Case) -> ResultData:
     """The uptake of a sphere by whichever law has the least estimated error."""
     started = time.perf_counter()
-    motion = sphere_motion(case, "asymptotic")
+    motion = case.motion_of_sphere()
     alpha, epsilon = driving_amplitudes(case), case.epsilon_for(motion)
     best = _low_pe(alpha, epsilon, case.body.towed)
     if case.body.damkohler is not None:
@@ -59,7 +59,7 @@ def solve(case: Case) -> Result:
     # The stroke's series acts on J only through what the flow adds to diffusion.
     floor = case.stroke.truncation * min(1, epsilon * motion.velocity_scale) + _ROUNDING
     mean_error, uptake_error = best.mean_error + floor, best.uptake_error + floor
-    return Result(
+    return ResultData(
         case=case,
         method="asymptotic",
         motion=motion,

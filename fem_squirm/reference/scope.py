@@ -1,26 +1,13 @@
-"""Which cases the reference methods take, and the flow that they see."""
+"""What the reference methods share: the flow that they see, and their verdict."""
 
 import numpy as np
 
 from fem_squirm.case import Case
-from fem_squirm.errors import InputError
-from fem_squirm.motion import Motion
-
-
-def sphere_motion(case: Case, method: str) -> Motion:
-    """The motion of the case's sphere; an `InputError` for what only finite elements can do."""
-    if case.body.shape != "sphere":
-        raise InputError(
-            f'the {method} method is for spheres, not shape = "{case.body.shape}": use method "fem"'
-        )
-    if case.terms:
-        raise InputError(f'the {method} method cannot add UFL terms: use method "fem"')
-    return Motion.of_sphere(case.stroke, case.body.towed)
 
 
 def driving_amplitudes(case: Case) -> np.ndarray:
     """The harmonics of the α_n that move fluid: all of them, or α_1 alone for a towed sphere."""
-    alpha = case.stroke.coefficients[: 1 if case.body.towed else None]
+    alpha = case.body.propulsion.amplitudes(case.stroke)
     modes, harmonics = np.nonzero(alpha)
     return alpha[: modes.max() + 1, : harmonics.max() + 1]
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from fem_squirm.errors import choice
 from fem_squirm.strokes import metachronal
-from fem_squirm.strokes.eulerian import steady
+from fem_squirm.strokes.eulerian import optimal_slip, steady
 from fem_squirm.strokes.lagrangian import wave
 from fem_squirm.strokes.stroke import Stroke
 
@@ -25,13 +25,14 @@ _MAKERS: dict[str, Callable[[], Stroke]] = {
     "A": _stroke_a,
     "B": lambda: wave(**WAVES["B"], name="B"),
     "C": lambda: wave(**WAVES["C"], name="C"),
+    "optimal-slip": optimal_slip,
 }
 NAMES = tuple(_MAKERS)
 
 
 @cache
 def named(name: str) -> Stroke:
-    """`treadmill`, `A`, `B` or `C`, in any letter case.
+    """`treadmill`, `A`, `B`, `C` or `optimal-slip`, in any letter case.
 
     The paper does not list its stroke A. Ours stands in for it: the best swimmer that `optimize`
     finds at the Θmax where the efficiency is the paper's 22%.

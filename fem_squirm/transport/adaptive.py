@@ -1,4 +1,4 @@
-"""Error control: solve on two levels, and improve whatever holds the error up."""
+"""Uncertainty control: solve on two levels, and improve whatever holds the error up."""
 
 from __future__ import annotations
 
@@ -10,21 +10,19 @@ import numpy as np
 
 from fem_squirm import limits
 from fem_squirm.case import Case
-from fem_squirm.fields import Grid
-from fem_squirm.flow import Flow, flows
-from fem_squirm.geometry.grading import needed, regraded
-from fem_squirm.geometry.user_mesh import UserMesh, load_mesh
+from fem_squirm.elements.domains import GridDomain
+from fem_squirm.flow.flow import Flow
+from fem_squirm.flow.select import flows
+from fem_squirm.geometry.grading import needed
 from fem_squirm.transport import estimate
 from fem_squirm.transport.discrete import Discrete, Level, Solution, solve_level
-from fem_squirm.transport.estimate import Error
+from fem_squirm.transport.estimate import Uncertainty
 from fem_squirm.transport.indicators import refined_grid
 from fem_squirm.transport.scales import Scales
 
 _ROUNDS = 8
 _FINEST_TOL = 1e-11  # aiming lower would only refine round-off
 _NODES, _UNKNOWNS = 300_000, 1_500_000  # the most that is spent without being asked
-_RING = np.log(3)  # the finer level's domain is three times as large
-_LADDER = ((1, 2), (2, 3), (2, 4), (4, 6), (6, 8))  # degrees, for a mesh that cannot change
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +30,7 @@ class Estimated:
     """A solution with its error, and why that misses the tolerance if it does."""
 
     solution: Solution
-    error: Error
+    error: Uncertainty
     reason: str | None = None
 
 
@@ -40,7 +38,7 @@ class Estimated:
 class _Plan:
     """Two levels. The finer has a higher degree, a larger domain, more modes and a better flow."""
 
-    domain: Grid | UserMesh
+    domain: GridDomain
     degrees: tuple[int, int]
     harmonics: int
     modes: int
@@ -49,10 +47,7 @@ class _Plan:
 
     @property
     def coarse(self) -> Level:
-        domain = self.domain
-        if isinstance(domain, Grid):
-            domain = Grid(domain.s[:-1], domain.theta, domain.map)
-        return Level(domain, self.degrees[0], self.harmonics, self.modes)
+        return Level(self.domain.inner(), self.degrees[0], self.harmonics, self.modes)
 
     @property
     def fine(self) -> Level:
@@ -77,7 +72,7 @@ def solve_to_tolerance(case: Case, comm: MPI.Comm) -> Estimated:
         discrete = Discrete(case, plan.flows[1], plan.fine, comm)
         fine = solve_level(discrete, coarse.rtol, coarse, scales.reach(plan.fine.modes))
         budget = estimate.budget(coarse, fine, scales)
-        error = sum(budget.values(), Error(0, 0))
+        error = sum(budget.values(), Uncertainty(0, 0))
         if error.over(case.tol) <= 1:
             return Estimated(fine, error)
 
@@ -101,7 +96,7 @@ def solve_to_tolerance(case: Case, comm: MPI.Comm) -> Estimated:
     return _gave_up(best, case, f"{_ROUNDS} rounds of refinement were not enough")
 
 
-def shortfall(error: Error, tol: float) -> str:
+def shortfall(error: Uncertainty, tol: float) -> str:
     """What misses the tolerance, in words."""
     if error.mean <= tol:
         return (
@@ -114,29 +109,22 @@ def shortfall(error: Error, tol: float) -> str:
 def _gave_up(best: Estimated, case: Case, why: str) -> Estimated:
     error = best.error
     if error.over(1) > 0.1:  # two solutions this far apart say nothing of the true one
-        error = Error(max(error.mean, 1.0), max(error.signal, 1.0))
+        error = Uncertainty(max(error.mean, 1.0), max(error.signal, 1.0))
     return Estimated(
         best.solution, error, f"{shortfall(error, case.tol)}: {best.reason}, and {why}"
     )
 
 
 def _first_plan(case: Case, tol: float) -> tuple[_Plan, Scales]:
-    pair = flows(case.body, case.stroke, tol / 4)
+    pair = flows(case, tol / 4)
     scales = Scales(pair[1], case.epsilon_for(pair[1].motion), tol)
-    if case.body.file is not None:
-        mesh = load_mesh(case.body.file)
-        degrees = next((d for d in _LADDER if mesh.vertices * d[1] ** 2 > 8000), _LADDER[-2])
-        modes = scales.modes(len(mesh.arrays.body) * degrees[0] // 2)
-        plan = _Plan(mesh, degrees, scales.harmonics(modes), modes, tol / 4, pair)
-    else:
-        degrees = (2, 4) if tol > 3e-3 else (4, 6) if tol > 3e-8 else (6, 8)
-        grid = scales.grid(degrees[0])
-        modes = scales.modes(grid.cells[1] * degrees[0] // 2)
-        plan = _Plan(_with_ring(grid), degrees, scales.harmonics(modes), modes, tol / 4, pair)
-    plan = replace(plan, harmonics=min(plan.harmonics, 64))
-    while not plan.affordable and isinstance(plan.domain, Grid):
-        radial, angular = plan.domain.cells
-        plan = replace(plan, domain=regraded(plan.domain, (radial * 4 // 5 + 1, angular * 4 // 5)))
+    degrees = (2, 4) if tol > 3e-3 else (4, 6) if tol > 3e-8 else (6, 8)
+    grid = scales.grid(degrees[0])
+    modes = scales.modes(grid.cells[1] * degrees[0] // 2)
+    harmonics = min(scales.harmonics(modes), 64)
+    plan = _Plan(GridDomain(grid).enlarged(), degrees, harmonics, modes, tol / 4, pair)
+    while not plan.affordable:
+        plan = replace(plan, domain=plan.domain.scaled(0.75))
     return plan, scales
 
 
@@ -182,25 +170,24 @@ def _improved(
     if time > 0.3:
         better = _more_harmonics(better, plan.harmonics // 4 + 1)
     if space > 0.4 or time <= 0.3:
-        # The coarser degree with all else fine tells the mesh's error from the rest.
+        # The coarser degree with all else fine tells the mesh's error from the others.
         level = replace(plan.fine, degree=plan.degrees[0])
         middle = solve_level(
             Discrete(case, plan.flows[1], level, fine.discrete.comm), fine.rtol, coarse
         )
-        mesh, rest = (estimate.gap(*p).over(scales.tol) for p in ((middle, fine), (coarse, middle)))
-        if mesh > 0.3 or mesh > rest:
+        mesh, others = (
+            estimate.gap(*p).over(scales.tol) for p in ((middle, fine), (coarse, middle))
+        )
+        if mesh > 0.3 or mesh > others:
             better = _finer_mesh(better, fine, gain=max(4 * mesh, 3))
-        if rest > 0.3 and rest > mesh / 10:
-            better = _larger(case, better, rest)
+        if others > 0.3 and others > mesh / 10:
+            better = _larger(case, better, others)
     return better if better is not plan and better.affordable else None
 
 
 def _finer_mesh(plan: _Plan, fine: Solution, gain: float) -> _Plan:
-    if isinstance(plan.domain, UserMesh):
-        higher = [degrees for degrees in _LADDER if degrees > plan.degrees]
-        return replace(plan, degrees=higher[0]) if higher else plan
     while True:
-        better = replace(plan, domain=refined_grid(fine, plan.degrees[0], gain))
+        better = replace(plan, domain=GridDomain(refined_grid(fine, plan.degrees[0], gain)))
         if better.affordable or gain < 10:
             return better
         gain = np.sqrt(gain)
@@ -208,20 +195,13 @@ def _finer_mesh(plan: _Plan, fine: Solution, gain: float) -> _Plan:
 
 def _finer_everywhere(plan: _Plan) -> _Plan:
     """For when the indicators have pointed to the wrong cells."""
-    if not isinstance(plan.domain, Grid):
-        return plan
-    radial, angular = (int(np.ceil(1.2 * n)) for n in plan.domain.cells)
-    finer = replace(plan, domain=_with_ring(regraded(plan.domain, (radial, angular))))
+    finer = replace(plan, domain=plan.domain.scaled(1.2).enlarged())
     return finer if finer.affordable else plan
 
 
 def _larger(case: Case, plan: _Plan, excess: float) -> _Plan:
     """More domain, more modes and a better flow, which all cost little beside a finer mesh."""
-    domain = _with_ring(plan.domain) if isinstance(plan.domain, Grid) else plan.domain
+    domain = plan.domain.enlarged()
     flow_tol = plan.flow_tol / min(4 * excess + 2, 100)
-    pair = flows(case.body, case.stroke, flow_tol)
+    pair = flows(case, flow_tol)
     return replace(plan, domain=domain, modes=plan.fine.modes, flow_tol=flow_tol, flows=pair)
-
-
-def _with_ring(grid: Grid) -> Grid:
-    return Grid(np.append(grid.s, grid.s[-1] + _RING), grid.theta, grid.map)

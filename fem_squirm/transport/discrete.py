@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from mpi4py import MPI
@@ -14,14 +14,12 @@ from fem_squirm import fourier, limits
 from fem_squirm.case import Case, Resolution
 from fem_squirm.elements import forms
 from fem_squirm.elements.capacitance import capacitance
-from fem_squirm.elements.structured import GridSpace, grid_space
-from fem_squirm.elements.unstructured import MeshSpace
+from fem_squirm.elements.domains import Domain
 from fem_squirm.errors import InputError
-from fem_squirm.fields import Field, Grid
-from fem_squirm.flow import Flow
-from fem_squirm.geometry.user_mesh import UserMesh
+from fem_squirm.fields import Field
+from fem_squirm.flow.flow import Flow
 from fem_squirm.transport.operator import Transport
-from fem_squirm.transport.periodic import PeriodicSolver, State
+from fem_squirm.transport.periodic import PeriodicSolver, PeriodicState
 from fem_squirm.transport.stabilisation import damping
 
 
@@ -29,18 +27,15 @@ from fem_squirm.transport.stabilisation import damping
 class Level:
     """A discretisation: the mesh with its domain, the degree, and the harmonics and modes kept."""
 
-    domain: Grid | UserMesh
+    domain: Domain
     degree: int
     harmonics: int
     modes: int
 
     @property
     def nodes(self) -> int:
-        """The unknowns in space; on a user's mesh, about that."""
-        if isinstance(self.domain, Grid):
-            radial, angular = self.domain.cells
-            return (radial * self.degree + 1) * (angular * self.degree + 1)
-        return self.domain.vertices * self.degree**2
+        """About the number of unknowns in space."""
+        return self.domain.nodes(self.degree)
 
     @property
     def unknowns(self) -> int:
@@ -50,14 +45,14 @@ class Level:
     @property
     def resolution(self) -> Resolution:
         """The settings as users see them."""
-        grid = self.domain if isinstance(self.domain, Grid) else None
-        return Resolution(
-            cells=grid.cells if grid else None,
-            radius=grid.radius if grid else None,
-            degree=self.degree,
-            harmonics=self.harmonics,
-            modes=self.modes,
-        )
+        sizes = {"degree": self.degree, "harmonics": self.harmonics, "modes": self.modes}
+        return replace(self.domain.resolution, **sizes)  # type: ignore[arg-type]
+
+    def overridden(self, fixed: Resolution) -> Level:
+        """The level with those settings of `fixed` that are not None."""
+        harmonics = self.harmonics if fixed.harmonics is None else fixed.harmonics
+        domain = self.domain.overridden(fixed)
+        return Level(domain, fixed.degree or self.degree, harmonics, fixed.modes or self.modes)
 
 
 def require_within_limits(nodes: int, harmonics: int) -> None:
@@ -83,19 +78,13 @@ class Discrete:
     def __init__(self, case: Case, flow: Flow, level: Level, comm: MPI.Comm) -> None:
         require_within_limits(level.nodes, level.harmonics)
         self.case, self.flow, self.level, self.comm = case, flow, level, comm
-        self.space: GridSpace | MeshSpace = (
-            grid_space(level.domain, level.degree)
-            if isinstance(level.domain, Grid)
-            else MeshSpace(level.domain, level.degree)
-        )
+        self.space = level.domain.space(level.degree)
         # Steady strokes do not use it, but a new stroke should never have to wait for a compiler.
         self.space.compile(forms.mass)
         self.streams = flow.streams(self.space.conformal, level.modes)
         self.streams[self.space.body] = self.streams[self.space.axis] = 0
         # The same space gives the unit, so that J = 1 at rest and errors of shape largely cancel.
-        # But a grid that was cut short for a fast swimmer is too small for still fluid.
-        short = isinstance(level.domain, Grid) and level.domain.radius < 100
-        known = short or case.body.shape == "sphere"
+        known = flow.basic.exact or not level.domain.holds_still_fluid
         self.still_flux = 2 * (flow.motion.capacitance if known else capacitance(self.space))
         mean = flow.coefficients[: level.modes, 0].real * case.epsilon_for(flow.motion)
         self.extra = sum(
@@ -119,7 +108,7 @@ class Discrete:
             (self.streams[:, : len(kept)] @ kept.view(float)).view(complex),
             self.case.epsilon_for(self.flow.motion) if epsilon is None else epsilon,
             float(self.flow.mobility(len(kept)).speed @ kept[:, 0].real),
-            self.case.body.damkohler,
+            self.case.body.surface_law,
             self.extra,
         )
         return PeriodicSolver(transport, self.comm)
@@ -131,7 +120,7 @@ class Solution:
 
     discrete: Discrete
     solver: PeriodicSolver
-    state: State
+    state: PeriodicState
     rtol: float
 
     @property
@@ -157,12 +146,12 @@ class Solution:
         return self.state.flux[:, 0].real @ legendre / self.discrete.still_flux
 
     @cached_property
-    def adjoint(self) -> State:
+    def adjoint(self) -> PeriodicState:
         """g."""
         return self.solver.solve(self.harmonics, self.rtol, adjoint=True)
 
     def fields(self, adjoint: bool = False) -> dict[str, Field]:
-        """The fields of a `Result`."""
+        """The fields of a `ResultData`."""
         values = {
             "concentration": self.state.values,
             "stream": self.solver.transport.stream[:, : self.harmonics + 1],
@@ -173,10 +162,9 @@ class Solution:
 
     def guess_on(self, discrete: Discrete) -> np.ndarray | None:
         """This solution as a starting point on another discretisation."""
-        own, other = self.discrete.space, discrete.space
-        if self.harmonics and isinstance(own, GridSpace) and isinstance(other, GridSpace):
-            return other.interpolate(own.field(self.state.values))
-        return None
+        if not self.harmonics:  # a steady solve is direct
+            return None
+        return discrete.space.interpolate(self.discrete.space.field(self.state.values))
 
 
 def solve_level(

@@ -22,14 +22,14 @@ _ROUND_OFF = 2e-12
 
 
 @dataclass(frozen=True)
-class Error:
+class Uncertainty:
     """Relative errors of ⟨J⟩ and of J(t)."""
 
     mean: float
     signal: float
 
-    def __add__(self, other: Error) -> Error:
-        return Error(self.mean + other.mean, self.signal + other.signal)
+    def __add__(self, other: Uncertainty) -> Uncertainty:
+        return Uncertainty(self.mean + other.mean, self.signal + other.signal)
 
     def over(self, tol: float) -> float:
         """By what factor this exceeds the tolerance: 1 or less meets it."""
@@ -37,7 +37,7 @@ class Error:
         return excess if np.isfinite(excess) else np.inf
 
 
-def gap(coarse: Solution, fine: Solution) -> Error:
+def gap(coarse: Solution, fine: Solution) -> Uncertainty:
     """The error that the difference between two solutions vouches for.
 
     Errors of opposite sign can cancel in ⟨J⟩ by chance. They hardly also cancel in two other
@@ -47,22 +47,22 @@ def gap(coarse: Solution, fine: Solution) -> Error:
     moments = np.abs(fine.moments - coarse.moments) * [1, 0.3, 0.3]
     scale = _SAFETY / abs(fine.mean_uptake)
     mean, signal = scale * float(moments.max()), scale * signal_gap(coarse.uptake, fine.uptake)
-    return Error(mean, max(mean, signal / 2))
+    return Uncertainty(mean, max(mean, signal / 2))
 
 
-def tail(solution: Solution) -> tuple[Error, np.ndarray]:
+def tail(solution: Solution) -> tuple[Uncertainty, np.ndarray]:
     """The error from the harmonics beyond the solution's, and the share of each in J(t)."""
     flux, energy = solution.solver.tail(solution.state)
     unit = solution.discrete.still_flux * abs(solution.mean_uptake)
     shares = 2 * flux / unit
-    return Error(2 * energy / unit, _SAFETY * float(shares.sum())), shares
+    return Uncertainty(2 * energy / unit, _SAFETY * float(shares.sum())), shares
 
 
-def budget(coarse: Solution, fine: Solution, scales: Scales) -> dict[str, Error]:
+def budget(coarse: Solution, fine: Solution, scales: Scales) -> dict[str, Uncertainty]:
     """The error of `fine`, by its source."""
     discrete = fine.discrete
-    # On a sphere only the power can be off, and so ε. J grows no faster than √ε, or than Pe.
-    weight = min(0.5, scales.pe) if discrete.case.body.shape == "sphere" else 1
+    # Of an exact flow only the power can be off, and so ε. J grows no faster than √ε, or than Pe.
+    weight = min(0.5, scales.pe) if discrete.flow.basic.exact else 1
     flat = {
         "the modes left out": float(scales.mixing_effects[discrete.level.modes :].sum()),
         "the linear solver and round-off": 3 * fine.state.residual + _ROUND_OFF,
@@ -70,6 +70,6 @@ def budget(coarse: Solution, fine: Solution, scales: Scales) -> dict[str, Error]
     }
     space, least = gap(coarse, fine), _LEAST * scales.tol
     return {
-        SPACE: Error(max(space.mean, least), max(space.signal, least)),
+        SPACE: Uncertainty(max(space.mean, least), max(space.signal, least)),
         TIME: tail(fine)[0],
-    } | {source: Error(size, size) for source, size in flat.items()}
+    } | {source: Uncertainty(size, size) for source, size in flat.items()}

@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 from fem_squirm import fourier
 from fem_squirm.case import Case
 from fem_squirm.errors import InputError
-from fem_squirm.result import Result
+from fem_squirm.result_data import ResultData
 from fem_squirm.strokes.trajectories import Trajectories
 from fem_squirm.transport.discrete import Solution
 from fem_squirm.transport.feeding import sensitivity
@@ -40,7 +40,7 @@ class Gradient:
         taylor_orders: From `check`: the order at which the remainder of each derivative falls.
     """
 
-    result: Result
+    result: ResultData
     times: np.ndarray = field(repr=False)
     gradient: np.ndarray = field(repr=False)
     at_fixed_epsilon: np.ndarray = field(repr=False)
@@ -99,7 +99,7 @@ def pull_back(paths: Trajectories, signal: np.ndarray, mu0: np.ndarray, count: i
     return slope * stretch_t + (slope_t + bend * xi_t) * stretch / 2
 
 
-def derivatives(result: Result, solution: Solution) -> Gradient:
+def derivatives(result: ResultData, solution: Solution) -> Gradient:
     """The derivatives of one discrete solution."""
     flow = solution.discrete.flow
     own = sensitivity(solution, solution.adjoint.values, solution.discrete.streams)

@@ -13,10 +13,10 @@ from fem_squirm import fourier
 from fem_squirm.case import Case
 from fem_squirm.elements import forms
 from fem_squirm.elements.condensation import Factor
-from fem_squirm.result import Result
+from fem_squirm.result_data import ResultData
 from fem_squirm.transport.adaptive import shortfall
 from fem_squirm.transport.discrete import Discrete, signal_gap
-from fem_squirm.transport.estimate import Error
+from fem_squirm.transport.estimate import Uncertainty
 from fem_squirm.transport.solve import as_result, estimated_solution
 
 _BDF = {1: (1, -1), 2: (3 / 2, -2, 1 / 2), 3: (11 / 6, -3, 3 / 2, -1 / 3)}
@@ -39,8 +39,8 @@ class Stepper:
         self._problem = discrete.solver(steps // 2 - 1).transport
         self._unit, self._steps = discrete.still_flux, steps
         self._stages: dict[tuple[int, int], tuple[Factor, np.ndarray, np.ndarray]] = {}
-        rest = discrete.solver(0, epsilon=0).solve(0, 0).values[:, 0].real
-        self._history = [self._problem.forcing()[0] if fresh else rest]
+        at_rest = discrete.solver(0, epsilon=0).solve(0, 0).values[:, 0].real
+        self._history = [self._problem.forcing()[0] if fresh else at_rest]
         self.uptake: list[np.ndarray] = []
         self.states = np.empty((steps, discrete.space.size))
 
@@ -73,14 +73,17 @@ class Stepper:
             prescribed, load = problem.forcing()
             matrix = problem.steady + problem.epsilon * unsteady
             self._stages[key] = (
-                Factor(problem.split, problem.split.entries(matrix + problem.absorption)),
+                Factor(
+                    problem.condensation,
+                    problem.condensation.entries(problem.absorbing + problem.epsilon * unsteady),
+                ),
                 load - problem.epsilon * (unsteady @ prescribed),
                 matrix[problem.space.body].sum(axis=0),
             )
         return self._stages[key]
 
 
-def march(case: Case) -> Result:
+def march(case: Case) -> ResultData:
     """March two step sizes side by side until both the drift and their gap are within `tol`.
 
     The mesh and modes, and their part of the error, are those of the direct solve.
@@ -90,7 +93,7 @@ def march(case: Case) -> Result:
     discrete, result = direct.solution.discrete, as_result(direct, start)
     nodes, kept = discrete.space.size, direct.solution.harmonics
     # A swimmer takes long to leave the halo that it had at rest, and others take long to grow one.
-    fresh = _felt(result, _PERIODS // 10)
+    fresh = _outruns_diffusion(result, _PERIODS // 10)
     steps = 32 * int(np.ceil(max(4 * kept + 1, 4 * case.tol ** (-1 / 3) * (kept > 0)) / 32))
     steps = min(steps, 32 * max(1, int(_STORED / (32 * nodes))))
     coarse, fine = Stepper(discrete, steps // 2, fresh), Stepper(discrete, steps, fresh)
@@ -98,13 +101,13 @@ def march(case: Case) -> Result:
         coarse.advance()
         fine.advance()
         mean = fine.harmonics[0].real
-        gap = Error(
+        gap = Uncertainty(
             abs(coarse.harmonics[0].real - mean), signal_gap(coarse.harmonics, fine.harmonics)
         )
         # Halving the step divides the error by 8; a quarter of the gap allows for only 5.
-        stepping = Error(gap.mean / (4 * abs(mean)), gap.signal / (4 * abs(mean)))
+        stepping = Uncertainty(gap.mean / (4 * abs(mean)), gap.signal / (4 * abs(mean)))
         drift = _drift(np.mean(fine.uptake, axis=1), result)
-        error = direct.error + stepping + Error(drift, drift)
+        error = direct.error + stepping + Uncertainty(drift, drift)
         periods = len(fine.uptake)
         if error.over(case.tol) <= 1:
             reason = None
@@ -147,7 +150,7 @@ def march(case: Case) -> Result:
     )
 
 
-def _drift(means: np.ndarray, result: Result) -> float:
+def _drift(means: np.ndarray, result: ResultData) -> float:
     """A bound on the relative change still to come in the mean uptake of a period.
 
     The slowest that it can settle is as 1/√t, by diffusion, so the change over the last quarter of
@@ -158,10 +161,12 @@ def _drift(means: np.ndarray, result: Result) -> float:
     if len(means) < 8:
         return np.inf
     recent = 1.25 * np.ptp(means[3 * len(means) // 4 - 1 :]) / (np.sqrt(4 / 3) - 1)
-    unfelt = 0 if _felt(result, len(means)) else result.capacitance * result.pe_swim
-    return float(recent / abs(means[-1])) + unfelt
+    still_to_come = (
+        0 if _outruns_diffusion(result, len(means)) else result.capacitance * result.pe_swim
+    )
+    return float(recent / abs(means[-1])) + still_to_come
 
 
-def _felt(result: Result, periods: int) -> bool:
+def _outruns_diffusion(result: ResultData, periods: int) -> bool:
     """Whether the body has outrun diffusion by then, which takes until t = 4/(ε⟨U⟩²)."""
     return 2 * np.pi * periods * result.epsilon * result.mean_speed**2 >= 4

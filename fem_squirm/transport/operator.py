@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -12,6 +12,7 @@ from fem_squirm.elements import forms
 from fem_squirm.elements.capacitance import still_fluid
 from fem_squirm.elements.condensation import Condensation
 from fem_squirm.elements.space import Space
+from fem_squirm.physics.surface_laws import SurfaceLaw
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +25,7 @@ class Transport:
     Attributes:
         stream: The harmonics of ψ, a row for each node.
         mean_speed: ⟨U⟩.
-        damkohler: Da; None for c = 1 on the body.
+        law: How the surface absorbs.
         extra: A steady term that depends on neither ψ nor ε: stabilisation, and the user's own.
     """
 
@@ -32,7 +33,7 @@ class Transport:
     stream: np.ndarray
     epsilon: float
     mean_speed: float
-    damkohler: float | None = None
+    law: SurfaceLaw = field(default_factory=SurfaceLaw)
     extra: csr_array | None = None
 
     @cached_property
@@ -63,25 +64,24 @@ class Transport:
         return self.stream * (np.arange(self.stream.shape[1]) > 0)
 
     @cached_property
-    def absorption(self) -> csr_array:
-        """The matrix of Da ∮ c v on a partial absorber; zero on a perfect one."""
-        if self.damkohler is None:
-            return csr_array(self.steady.shape)
-        return self.damkohler * self.space.matrix(forms.body_mass)
-
-    @cached_property
     def absorbing(self) -> csr_array:
-        """`steady` with the surface law."""
-        return self.steady if self.damkohler is None else self.steady + self.absorption
+        """`steady` with the term of the surface law."""
+        return self.steady if self._exchange is None else self.steady + self._exchange
 
     @property
-    def split(self) -> Condensation:
-        """The nodes at which c is unknown: all, or on a perfect absorber those off the body."""
-        return self.space.condensation(body_fixed=self.damkohler is None)
+    def condensation(self) -> Condensation:
+        """How to solve for c at the nodes where the surface law does not prescribe it."""
+        return self.space.condensation(self.law.prescribed(self.space))
 
     def forcing(self, adjoint: bool = False) -> tuple[np.ndarray, np.ndarray]:
-        """c as far as the body prescribes it, and the load that this puts on the other nodes."""
-        ones = self.space.on_body
-        if self.damkohler is not None:
-            return np.zeros_like(ones), self.absorption @ ones
-        return ones, -((self.steady.T if adjoint else self.steady) @ ones)
+        """c as far as the surface law prescribes it, and the load on the other nodes."""
+        prescribed = np.zeros(self.space.size)
+        prescribed[self.law.prescribed(self.space)] = 1
+        load = -((self.absorbing.T if adjoint else self.absorbing) @ prescribed)
+        if self._exchange is not None:
+            load += self._exchange @ self.space.on_body
+        return prescribed, load
+
+    @cached_property
+    def _exchange(self) -> csr_array | None:
+        return self.law.exchange(self.space)

@@ -16,7 +16,7 @@ from fem_squirm.transport.preconditioner import Preconditioner
 
 
 @dataclass(frozen=True, eq=False)
-class State:
+class PeriodicState:
     """A periodic solution.
 
     Attributes:
@@ -49,7 +49,7 @@ class PeriodicSolver:
 
     def solve(
         self, harmonics: int, rtol: float, guess: np.ndarray | None = None, adjoint: bool = False
-    ) -> State:
+    ) -> PeriodicState:
         """c, or the adjoint g: c = 1 and g = 1 on a perfect absorber."""
         problem = self.transport
         prescribed, load = problem.forcing(adjoint)
@@ -61,9 +61,9 @@ class PeriodicSolver:
         advection = self.advection(harmonics)
         advect = advection.apply_transpose if adjoint else advection.apply
 
-        def rest(signal: np.ndarray, carried: np.ndarray) -> np.ndarray:
+        def coupling(signal: np.ndarray, advected: np.ndarray) -> np.ndarray:
             """N c on this rank's harmonics, given the advection of c."""
-            load, exact = carried.take(own, axis=1), np.count_nonzero(lags == 0)
+            load, exact = advected.take(own, axis=1), np.count_nonzero(lags == 0)
             stored = problem.mass @ signal.take(own[exact:], axis=1).view(float)
             load[:, exact:] += lags[exact:] * stored.view(complex)
             return problem.epsilon * load
@@ -83,12 +83,12 @@ class PeriodicSolver:
 
         def apply(vector: np.ndarray) -> np.ndarray:
             signal = spread(vector)
-            return vector + invert(rest(signal, advect(signal, harmonics)))
+            return vector + invert(coupling(signal, advect(signal, harmonics)))
 
         def sweep(signal: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
             """D⁻¹(f − N c), and the advection of c."""
-            carried = advect(values + signal, harmonics)
-            return invert(forcing[:, own] - rest(signal, carried)), problem.epsilon * carried
+            advected = advect(values + signal, harmonics)
+            return invert(forcing[:, own] - coupling(signal, advected)), problem.epsilon * advected
 
         if guess is None:
             start = spread(invert(forcing[:, own]))
@@ -99,11 +99,11 @@ class PeriodicSolver:
         step, iterations = gmres(apply, sweep(start)[0] - first, rtol * size, self.comm)
         # One more sweep gives the true residual, and a flux that is consistent with the last D⁻¹.
         solution = spread(first + step)
-        last, carried = sweep(solution)
+        last, advected = sweep(solution)
         swept = spread(last)
         values += swept
         residual = float(np.linalg.norm(swept - solution) / size)
-        return State(values, self._flux(values, carried), residual, iterations)
+        return PeriodicState(values, self._flux(values, advected), residual, iterations)
 
     def advection(self, harmonics: int) -> Advection:
         """N for the harmonics 0…K of c, with those of the flow cut at K too."""
@@ -113,7 +113,7 @@ class PeriodicSolver:
             self._advection = harmonics, Advection(self.transport.space, stream, count, self.comm)
         return self._advection[1]
 
-    def tail(self, state: State) -> tuple[np.ndarray, float]:
+    def tail(self, state: PeriodicState) -> tuple[np.ndarray, float]:
         """What the harmonics beyond K would add: the size of each in the flux, and to its mean.
 
         The residual in those harmonics is inverted with D_K, which damps less than their own D_k
@@ -126,15 +126,17 @@ class PeriodicSolver:
         top = harmonics + reach
         count = max(2 * top + 1, self.comm.size)
         advection = Advection(problem.space, problem.oscillation, count, self.comm)
-        carried = problem.epsilon * advection.apply(state.values, top)[:, harmonics + 1 :]
+        advected = problem.epsilon * advection.apply(state.values, top)[:, harmonics + 1 :]
         last = np.full(reach, max(harmonics, 1))
         centre = self._inverse.centre(last)
-        carried *= max(1, centre[0] / (harmonics + 1))  # where k̄ would damp too much
-        response = self._summed(-self._inverse.solve(carried, last))
-        flux = self._flux(response, carried, centre).sum(axis=0)
-        return np.abs(flux), 2 * float(np.abs(np.vecdot(response.T, carried.T)).sum())
+        advected *= max(1, centre[0] / (harmonics + 1))  # where k̄ would damp too much
+        response = self._summed(-self._inverse.solve(advected, last))
+        flux = self._flux(response, advected, centre).sum(axis=0)
+        return np.abs(flux), 2 * float(np.abs(np.vecdot(response.T, advected.T)).sum())
 
-    def _solve_steady(self, prescribed: np.ndarray, load: np.ndarray, adjoint: bool) -> State:
+    def _solve_steady(
+        self, prescribed: np.ndarray, load: np.ndarray, adjoint: bool
+    ) -> PeriodicState:
         factor = self._inverse.steady
         solution = factor.solve(load, adjoint)
         # One step of iterative refinement, since the factors are made without pivoting.
@@ -142,11 +144,11 @@ class PeriodicSolver:
         step = factor.solve(load - matrix @ solution, adjoint)
         values = fourier.resize((prescribed + solution + step)[:, None], 0)
         residual = float(np.linalg.norm(step) / np.linalg.norm(solution))
-        return State(values, self._flux(values, np.zeros_like(values)), residual, 0)
+        return PeriodicState(values, self._flux(values, np.zeros_like(values)), residual, 0)
 
-    def _flux(self, c: np.ndarray, carried: np.ndarray, k: np.ndarray | None = None) -> np.ndarray:
+    def _flux(self, c: np.ndarray, advected: np.ndarray, k: np.ndarray | None = None) -> np.ndarray:
         problem, body = self.transport, self.transport.space.body
-        flux = problem.steady[body] @ c + carried[body]
+        flux = problem.steady[body] @ c + advected[body]
         k = np.arange(c.shape[1]) if k is None else k
         if k.any():
             flux += 1j * k * problem.epsilon * (problem.mass[body] @ c)

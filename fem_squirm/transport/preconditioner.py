@@ -22,7 +22,7 @@ class Preconditioner:
 
     def __init__(self, transport: Transport, comm: MPI.Comm) -> None:
         self._transport, self._comm = transport, comm
-        self._entries = transport.split.entries(transport.absorbing)
+        self._entries = transport.condensation.entries(transport.absorbing)
         self._factors: dict[int, Factor] = {}
 
     def own(self, harmonics: int) -> np.ndarray:
@@ -48,7 +48,7 @@ class Preconditioner:
         """D_0⁻¹ for a problem with no other harmonic, factorised by all the ranks together."""
         if self._comm.size == 1:
             return self._factor(0)
-        return Factor(self._transport.split, self._entries, self._comm)
+        return Factor(self._transport.condensation, self._entries, self._comm)
 
     def _is_own(self, bands: np.ndarray) -> np.ndarray:
         return bands % self._comm.size == self._comm.rank
@@ -56,12 +56,12 @@ class Preconditioner:
     def _factor(self, band: int) -> Factor:
         if band not in self._factors:
             entries = self._entries + 1j * _CENTRES[band] * self._storage if band else self._entries
-            self._factors[band] = Factor(self._transport.split, entries)
+            self._factors[band] = Factor(self._transport.condensation, entries)
         return self._factors[band]
 
     @cached_property
     def _storage(self) -> np.ndarray:
-        return self._transport.epsilon * self._transport.split.entries(self._transport.mass)
+        return self._transport.epsilon * self._transport.condensation.entries(self._transport.mass)
 
 
 def _band(k: np.ndarray) -> np.ndarray:

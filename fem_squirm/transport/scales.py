@@ -1,4 +1,9 @@
-"""What the physics says about a case before it is solved: a first mesh, harmonics and modes."""
+"""What the physics says about a case before it is solved: a first mesh, harmonics and modes.
+
+The exponents come from boundary-layer theory. The factors before them were fitted on the random
+cases of `demos/estimate_survey.py`, so that the first round nearly always meets the tolerance. They
+decide only the cost of a solve: a poor guess shows in the error estimate, and takes another round.
+"""
 
 from __future__ import annotations
 
@@ -9,7 +14,7 @@ import numpy as np
 
 from fem_squirm import fourier
 from fem_squirm.fields import Grid
-from fem_squirm.flow import Flow
+from fem_squirm.flow.flow import Flow
 from fem_squirm.geometry.grading import graded_grid, needed
 
 
@@ -28,9 +33,9 @@ class Scales:
 
     @property
     def gradient(self) -> float:
-        """A generous guess of ∂c/∂n on the body, by the laws of the treadmill and towed sphere."""
-        towed = self.flow.motion.power is None
-        return 1 + (0.7 * self.pe ** (1 / 3) if towed else 0.8 * self.pe**0.5)
+        """A generous guess of ∂c/∂n: Pe^(1/2) on a wall that slips, Pe^(1/3) on one that sticks."""
+        slip, shear = self.epsilon * self.flow.slip_scale, self.epsilon * self.flow.shear_scale
+        return 1 + max(0.8 * slip**0.5, 0.7 * shear ** (1 / 3))
 
     @cached_property
     def linear_effects(self) -> np.ndarray:
@@ -77,13 +82,13 @@ class Scales:
 
     def radius(self) -> float:
         """Where the far-field condition should be good enough."""
-        motion, size = self.flow.motion, self.flow.shape.coefficients[0]
+        motion, size = self.flow.motion, self.flow.basic.map.coefficients[0]
         harmonics = np.arange(1, len(motion.speed_harmonics))
         excursion = 2 * np.sum(np.abs(motion.speed_harmonics[1:]) / harmonics) / size
         stirring = np.abs(self.flow.coefficients[1:, 0]).max(initial=0)
         # Without a stream the error falls as 1/R², beyond the reach of steady stirring.
         radius = (1 + excursion + self.epsilon * stirring) / np.sqrt(self.tol)
-        radius *= 2 if motion.power is None else 0.3
+        radius *= 2 if self.flow.shear_scale else 0.3  # a Stokeslet reaches further
         stream = self.epsilon * abs(motion.mean_speed) * size
         if stream > 0:  # with one it falls as exp(−Pe R), beyond any closed streamlines
             eddies = np.sqrt(2.5 * stirring / abs(motion.mean_speed))
@@ -120,7 +125,7 @@ class Scales:
             poles = 1 / (wake + theta) + 1 / (wake + np.pi - theta)
             return np.maximum(narrowing * (0.6 + 0.45 * poles), ripples)
 
-        return graded_grid(self.flow.shape, radius, fineness, radial, angular)
+        return graded_grid(self.flow.basic.map, radius, fineness, radial, angular)
 
     @property
     def _amplitudes(self) -> np.ndarray:

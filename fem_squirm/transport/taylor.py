@@ -7,7 +7,7 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from fem_squirm import fourier
-from fem_squirm.result import Result
+from fem_squirm.result_data import ResultData
 from fem_squirm.strokes.projection import project
 from fem_squirm.strokes.trajectories import Trajectories
 from fem_squirm.transport.discrete import Solution
@@ -29,7 +29,7 @@ def taylor_order(change: Callable[[float], float], slope: float, step: float = 0
     return float(np.log2(remainders[-2] / remainders[-1])) if len(remainders) > 1 else np.inf
 
 
-def taylor_orders(result: Result, solution: Solution) -> dict[str, float]:
+def taylor_orders(result: ResultData, solution: Solution) -> dict[str, float]:
     """Each derivative against finite changes in a seeded random direction, on the same mesh."""
     discrete, flow, rng = solution.discrete, solution.discrete.flow, np.random.default_rng(0)
     feeding = Feeding(result.case, solution, rtol=1e-13)
@@ -71,7 +71,7 @@ def taylor_orders(result: Result, solution: Solution) -> dict[str, float]:
     }
 
     paths = result.case.stroke.trajectories
-    if paths is not None and not result.case.body.towed:
+    if paths is not None and flow.drive.slips:
         nodes, weights = legendre.leggauss(2 * len(alpha) + 16)
         count = 2 * len(found.times)
 

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fem_squirm.errors import InputError
-from fem_squirm.result import Result
+from fem_squirm.result_data import ResultData
 from fem_squirm.strokes import Stroke
 from fem_squirm.viz import labels
 from fem_squirm.viz.picture import File, Picture, literal, new_figure
@@ -28,7 +28,7 @@ _MOST_CURVES = 12
 _PERIOD = np.linspace(0, 2 * np.pi, 721)
 
 
-def uptake(result: Result, *, file: File = None) -> Picture:
+def uptake(result: ResultData, *, file: File = None) -> Picture:
     """J(t) beside U(t), each with its mean; below them the start-up, if the result has it."""
     marched = result.transient is not None
     figure = new_figure(7.2, 5.2 if marched else 3.0)

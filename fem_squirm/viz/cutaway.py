@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from fem_squirm.result import Result
+from fem_squirm.result_data import ResultData
 from fem_squirm.viz import labels, render
 from fem_squirm.viz.panel import BODY_COLOUR
 from fem_squirm.viz.picture import Solid, new_figure
@@ -17,7 +17,7 @@ _WEDGE = 100  # degrees, from straight up towards the viewer
 _SHELL_COLOUR = "#a9b8dc"
 
 
-def cutaway(result: Result, t: float) -> Solid:
+def cutaway(result: ResultData, t: float) -> Solid:
     """The region where c exceeds a level, with c and the streamlines on the faces of the cut."""
     scene = Scene.of(result, "concentration", WIDE, np.array([t]))
     level = _level(scene, t)

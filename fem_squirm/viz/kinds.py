@@ -6,11 +6,11 @@ from contextlib import suppress
 from fem_squirm import parallel
 from fem_squirm.errors import InputError, choice, number
 from fem_squirm.io import files
-from fem_squirm.result import Result
+from fem_squirm.result_data import ResultData
 from fem_squirm.viz import charts, cutaway, meshes, picture, planes
 from fem_squirm.viz.picture import File, Picture
 
-_DRAW: dict[str, Callable[[Result, float], Picture]] = {
+_DRAW: dict[str, Callable[[ResultData, float], Picture]] = {
     "concentration": planes.concentration,
     "adjoint": planes.adjoint,
     "mesh": lambda result, _: meshes.plot_mesh(result._field("concentration")),
@@ -29,7 +29,7 @@ def formats(kind: str) -> tuple[str, ...]:
 
 
 def plot(
-    result: Result,
+    result: ResultData,
     kind: str = "concentration",
     *,
     file: File = None,

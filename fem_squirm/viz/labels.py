@@ -3,7 +3,7 @@
 import math
 from fractions import Fraction
 
-from fem_squirm.result import Result
+from fem_squirm.result_data import ResultData
 from fem_squirm.viz.picture import literal
 
 _COLUMNS = {
@@ -31,14 +31,13 @@ def stroke(name: str) -> str:
     return f"stroke {literal(short)}" if len(name) == 1 else literal(short)
 
 
-def title(result: Result) -> str:
+def title(result: ResultData) -> str:
     """The case in one line. A result that missed its tolerance says so."""
     body = result.case.body
-    parts = ["towed" if body.towed else stroke(result.case.stroke.name)]
+    parts = [stroke(result.case.stroke.name) if body.propulsion.slips else body.drive]
     if body.aspect is not None:
         parts.append(f"aspect {body.aspect:.3g}")
-    if body.damkohler is not None:
-        parts.append(f"Da = {body.damkohler:.3g}")
+    parts += body.surface_law.labels
     parts.append(f"Pe = {result.pe:.5g}")
     return ",  ".join(parts) + ("" if result.converged else "  (tolerance not met)")
 
@@ -52,7 +51,7 @@ def time(t: float) -> str:
     return f"$t$ = {above}π" + ("" if share.denominator == 1 else f"/{share.denominator}")
 
 
-def mean_uptake(result: Result) -> str:
+def mean_uptake(result: ResultData) -> str:
     """⟨J⟩, to at most five digits, and to no more than its error estimate supports."""
     error = max(result.error_estimate * abs(result.mean_uptake), 1e-16)
     digits = int(-math.log10(error)) + 1 if math.isfinite(error) else 4
@@ -60,6 +59,6 @@ def mean_uptake(result: Result) -> str:
     return rf"$\langle J\rangle$ = {result.mean_uptake:#.{min(max(digits + whole, 2), 5)}g}"
 
 
-def case_and_time(result: Result, t: float) -> str:
+def case_and_time(result: ResultData, t: float) -> str:
     """The title, with the time if the stroke is unsteady."""
     return title(result) + (f",  {time(t)}" if result.case.stroke.harmonics else "")

@@ -11,7 +11,7 @@ import numpy as np
 
 from fem_squirm import fourier
 from fem_squirm.fields import Field
-from fem_squirm.result import Result
+from fem_squirm.result_data import ResultData
 
 _COUNT = 23
 _SAMPLES = 257
@@ -19,15 +19,16 @@ _OFFSET = 3e-3
 _GOLDEN = (np.sqrt(5) - 1) / 2
 
 
-def follow(result: Result, times: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def follow(result: ResultData, times: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """s and the opacity of each marker, as [marker, time]."""
     start = np.linspace(0, 1, _COUNT + 2)[1:-1]
     paths = result.case.stroke.trajectories
-    if result.case.body.towed or (paths is None and "stream" not in result.fields):
+    rigid = not result.case.body.propulsion.slips
+    if rigid or (paths is None and "stream" not in result.fields):
         places = np.repeat(start[:, None], len(times), axis=1)
-        return places, np.full(places.shape, float(result.case.body.towed))
+        return places, np.full(places.shape, float(rigid))
     if paths is None:
-        return _carried(slip(result.fields["stream"]), start, times)
+        return _advected(slip(result.fields["stream"]), start, times)
     places = np.arccos(paths(np.cos(np.pi * start), times)) / np.pi
     return places, np.ones_like(places)
 
@@ -49,7 +50,7 @@ def slip(stream: Field) -> np.ndarray:
     return np.pad(np.nan_to_num(-slope / outline[1:-1, 1:] / length), ((1, 1), (0, 0)))
 
 
-def _carried(
+def _advected(
     rate: np.ndarray, start: np.ndarray, times: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """Markers carried by an Eulerian slip.

@@ -9,7 +9,7 @@ import numpy as np
 
 from fem_squirm import fourier
 from fem_squirm.errors import InputError, number
-from fem_squirm.result import Result
+from fem_squirm.result_data import ResultData
 from fem_squirm.viz import labels, markers
 from fem_squirm.viz.framing import Frame, body_and_wake
 from fem_squirm.viz.panel import OUTLINE_POINTS, Panel, Scale
@@ -47,7 +47,7 @@ class Scene:
     streamlines: Streamlines | None
 
     @staticmethod
-    def of(result: Result, name: str, aspect: float, times: np.ndarray) -> Scene:
+    def of(result: ResultData, name: str, aspect: float, times: np.ndarray) -> Scene:
         field = result._field(name)
         frame = body_and_wake(field, aspect)
         sheet = Sheet.of(field, frame)
@@ -68,17 +68,17 @@ class Scene:
         return artists
 
 
-def concentration(result: Result, t: float) -> Picture:
+def concentration(result: ResultData, t: float) -> Picture:
     """c at time t, with the streamlines of that instant."""
     return _instant(result, "concentration", t)
 
 
-def adjoint(result: Result, t: float) -> Picture:
+def adjoint(result: ResultData, t: float) -> Picture:
     """g at time t, with the streamlines of the flow itself, against which g is carried."""
     return _instant(result, "adjoint", t)
 
 
-def _instant(result: Result, name: str, t: float) -> Picture:
+def _instant(result: ResultData, name: str, t: float) -> Picture:
     scene = Scene.of(result, name, WIDE, np.array([t]))
     figure, (axes,) = _row(scene.frame, 1, 5.8)
     scene.draw(scene.panel(axes), t)
@@ -87,7 +87,7 @@ def _instant(result: Result, name: str, t: float) -> Picture:
     return Picture(figure)
 
 
-def snapshots(result: Result, t: float) -> Picture:
+def snapshots(result: ResultData, t: float) -> Picture:
     """c at equal steps through the period, from t on, with material points where they are known."""
     times = t + fourier.times(_SNAPSHOTS)
     scene = Scene.of(result, "concentration", _NARROW, times)
@@ -105,7 +105,7 @@ def snapshots(result: Result, t: float) -> Picture:
     return Picture(figure)
 
 
-def movie(result: Result, t: float) -> Movie:
+def movie(result: ResultData, t: float) -> Movie:
     """One period of c from t on, with the material points of the surface."""
     times = t + fourier.times(_MOVIE_FRAMES)
     scene = Scene.of(result, "concentration", WIDE, times)
@@ -130,8 +130,8 @@ def movie(result: Result, t: float) -> Movie:
 
 
 def plot_difference(
-    first: Result,
-    second: Result,
+    first: ResultData,
+    second: ResultData,
     *,
     file: File = None,
     t: float = 0.0,
@@ -178,7 +178,7 @@ def _row(frame: Frame, count: int, inches: float, above: float = 0.0) -> tuple[F
     return figure, list(figure.subplots(1, count, squeeze=False)[0])
 
 
-def _heading(axes: Axes, result: Result, t: float | None) -> None:
+def _heading(axes: Axes, result: ResultData, t: float | None) -> None:
     left = labels.title(result) if t is None else labels.case_and_time(result, t)
     if len(left) > 48:
         left += "\n"  # lifts it clear of the title on the right

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from fem_squirm.cli import common, main
-from fem_squirm.io.results import load
+from fem_squirm.result import load
 
 DATA = Path(__file__).parents[1] / "data"
 CASES = json.loads((DATA / "cases.json").read_text())

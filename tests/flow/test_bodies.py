@@ -5,7 +5,7 @@ import pytest
 from scipy.integrate import quad
 
 import fem_squirm as fs
-from fem_squirm.flow import flows
+from fem_squirm.flow.select import flows
 
 ANGLES = np.linspace(0, np.pi, 200)
 ELLIPSE = np.column_stack([2 * np.cos(ANGLES), np.sin(ANGLES)])
@@ -55,7 +55,9 @@ def test_a_sphere_on_the_general_path(drive):
     stroke = fs.strokes.named("B")
     general, exact = spheroid(1, drive=drive), fs.Body(drive=drive)
     w = np.random.default_rng(0).random((200, 2)) @ [1.5, np.pi * 1j]
-    streams = [flows(body, stroke, 1e-6)[1].streams(w, 4) for body in (general, exact)]
+    streams = [
+        flows(fs.Case(stroke, pe=5, body=b), 1e-6)[1].streams(w, 4) for b in (general, exact)
+    ]
     assert streams[0] == pytest.approx(streams[1], abs=1e-6)
     found, expected = (fs.solve(stroke, pe=5, tol=1e-6, body=body) for body in (general, exact))
     for key in ("mean_uptake", "mean_speed", "epsilon", "drag", "capacitance", "uptake_range"):

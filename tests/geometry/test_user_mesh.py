@@ -46,14 +46,16 @@ def solve(file, stroke="treadmill", **more):
 def test_each_kind_of_file_gives_the_spheroid(users_gmsh, tmp_path, version, binary, quads, order):
     options = f"Mesh.MshFileVersion={version}; Mesh.Binary={binary}; Mesh.ElementOrder={order};\n"
     options += "Mesh.RecombineAll=1; Mesh.RecombinationAlgorithm=3;\n" * quads
-    result = solve(meshed(tmp_path, options), pe_swim=10)
-    assert result.converged
+    body = fs.Body(shape="mesh", file=meshed(tmp_path, options), as_given=True)
+    result = fs.solve("treadmill", pe_swim=10, tol=1e-4, body=body)
+    assert result.converged == (order > 1)
     assert result.mean_uptake == pytest.approx(ASPECT_2, rel=1e-3 if order == 1 else 1e-4)
-    assert "cannot cover" in result.notes[0]
+    assert abs(result.mean_uptake / ASPECT_2 - 1) <= result.error_estimate
+    assert solve(body.file, pe_swim=10).mean_uptake == pytest.approx(ASPECT_2, rel=1e-4)
 
 
 def test_an_unsteady_stroke_its_gradient_and_its_stored_field(tmp_path):
-    body = fs.Body(shape="mesh", file=script(tmp_path, "fine = 0.1", "fine = 0.2"))
+    body = fs.Body(shape="mesh", file=script(tmp_path, "fine = 0.1", "fine = 0.2"), as_given=True)
     found = fs.gradient("B", pe=2, tol=1e-3, body=body)
     exact = fs.gradient("B", pe=2, tol=1e-4, body=fs.Body(shape="spheroid", aspect=2))
     assert found.result.mean_uptake == pytest.approx(exact.result.mean_uptake, rel=1e-3)

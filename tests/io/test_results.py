@@ -12,7 +12,7 @@ from fem_squirm.case import Body, Case, Resolution
 from fem_squirm.errors import InputError
 from fem_squirm.io import exports
 from fem_squirm.io.case_file import load_case
-from fem_squirm.io.results import load
+from fem_squirm.result import load
 
 STORED = Path(__file__).parents[1] / "data" / "result-v1"
 

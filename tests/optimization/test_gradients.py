@@ -7,12 +7,12 @@ import pytest
 
 import fem_squirm as fs
 from fem_squirm import fourier
-from fem_squirm.flow import mobility
+from fem_squirm.flow.select import mobility
 from fem_squirm.optimization import measures, objectives
 from fem_squirm.optimization.eulerian import EulerianSpace
 from fem_squirm.optimization.lagrangian import LagrangianSpace
 from fem_squirm.optimization.objectives import Judge
-from fem_squirm.optimization.search import Merit, State
+from fem_squirm.optimization.search import Merit, SearchState
 from fem_squirm.optimization.surface import Surface
 from fem_squirm.strokes.stroke import power_weights
 from fem_squirm.transport.feeding import Feeding
@@ -51,7 +51,7 @@ def assert_second_order(function, x, step=1e-3):
 )
 def test_the_merit(name, objective, body):
     space = SPACES[name]
-    state = State.start(space, seed=3)
+    state = SearchState.start(space, seed=3)
     # These multipliers free the bounds, which would drown the gradient of the objective.
     state = replace(state, multipliers=np.full_like(state.multipliers, -1e3))
     transport = None
@@ -63,7 +63,7 @@ def test_the_merit(name, objective, body):
 
 
 def test_the_merit_with_its_bounds_pressing():
-    state = State.start(LAGRANGIAN, seed=3)
+    state = SearchState.start(LAGRANGIAN, seed=3)
     state = replace(state, multipliers=np.full_like(state.multipliers, 200))
     judge = Judge(objectives.swimming, mobility(fs.Body(), LAGRANGIAN.modes, True), 1)
     merit = Merit(state, LAGRANGIAN, judge)

@@ -143,17 +143,28 @@ def test_other_bodies_converge_at_the_same_order(body):
     assert study.extrapolated == pytest.approx(study.automatic.mean_uptake, rel=1e-5)
 
 
-def test_a_mesh_of_ones_own_varies_the_degree_and_not_itself(tmp_path):
+def test_a_mesh_of_ones_own_varies_the_degree_unless_told_otherwise(tmp_path):
     api.mesh(fs.Case("treadmill", pe=1, tol=1e-3), tmp_path / "own.msh")
     case = fs.Case(
         "treadmill", pe=1, tol=1e-3, body=fs.Body(shape="mesh", file=tmp_path / "own.msh")
     )
     study = fs.refine(case, levels=3)
     assert study.vary == "degree" and study.levels[1].error < study.levels[0].error / 5
-    assert "your own mesh" in str(study)
     for vary in ("mesh", "domain"):
-        with pytest.raises(fs.InputError, match="vary degree, harmonics or modes"):
-            fs.refine(case, vary=vary)
+        assert fs.refine(case, vary=vary, levels=3).levels[-1].mean_uptake == pytest.approx(
+            1.392785, rel=1e-3
+        )
+
+
+@pytest.mark.parametrize("cells", ["", "Mesh.RecombineAll = 1; Mesh.RecombinationAlgorithm = 3;"])
+def test_a_mesh_as_given_is_split_into_smaller_cells(tmp_path, cells):
+    script = (Path(__file__).parents[2] / "meshes" / "spheroid.geo").read_text()
+    (tmp_path / "own.geo").write_text(script.replace("fine = 0.1", "fine = 0.3") + cells)
+    body = fs.Body(shape="mesh", file=tmp_path / "own.geo", as_given=True)
+    keys = {"pe": 1, "tol": 1e-3, "body": body, "resolution": fs.Resolution(degree=1)}
+    assert fs.refine("treadmill", vary="mesh", **keys).observed_order == pytest.approx(2, abs=0.2)
+    with pytest.raises(fs.InputError, match="as_given"):
+        fs.refine("treadmill", vary="domain", **keys)
 
 
 def test_the_command_prints_json_and_writes_its_files(tmp_path, capfd):

@@ -8,12 +8,12 @@ import numpy as np
 from fem_squirm import limits
 from fem_squirm.case import Case, Resolution
 from fem_squirm.fields import Field
-from fem_squirm.reference.scope import driving_amplitudes, shortfall, sphere_motion
+from fem_squirm.reference.scope import driving_amplitudes, shortfall
 from fem_squirm.reference.spectral.control import Estimate, gap, refine
 from fem_squirm.reference.spectral.ladder import Ladder
 from fem_squirm.reference.spectral.problem import Problem
 from fem_squirm.reference.spectral.sampling import sample
-from fem_squirm.result import Result
+from fem_squirm.result_data import ResultData
 
 _FINEST = 1e-10
 """The tightest tolerance that stays clear of rounding."""
@@ -21,10 +21,10 @@ _FINEST = 1e-10
 _ROUNDING = 1e-12
 
 
-def solve(case: Case) -> Result:
+def solve(case: Case) -> ResultData:
     """The periodic state around a sphere, at a resolution that is chosen to meet `case.tol`."""
     started = time.perf_counter()
-    motion = sphere_motion(case, "spectral")
+    motion = case.motion_of_sphere()
     alpha, epsilon = driving_amplitudes(case), case.epsilon_for(motion)
     # A stroke that repeats itself within the period is solved over one repeat.
     repeats = _repeats(alpha)
@@ -50,7 +50,7 @@ def solve(case: Case) -> Result:
         scale = repeats if name == "stream" else 1
         fields[name] = replace(field, values=_spread(scale * field.values, repeats))
     top = state.size.harmonics * repeats
-    return Result(
+    return ResultData(
         case=case,
         method="spectral",
         motion=motion,

@@ -129,7 +129,7 @@ def _scales(case: Case, given: str, result: Result) -> Iterator[Mixup]:
         for key in PECLET_KEYS
         if key in per_epsilon
     ]
-    if not case.body.towed:
+    if case.body.propulsion.slips:
         on_b1 = "is built on B_1 = 3U/2, not on U"
         swimming = per_epsilon.get("pe_swim", motion.velocity_scale)
         meanings += [
@@ -146,7 +146,7 @@ def _scales(case: Case, given: str, result: Result) -> Iterator[Mixup]:
             yield Mixup(name, f"your {given} {text}", "scale", _rescaling(given, factor))
 
     stroke = case.stroke
-    if stroke.modes > 1 and stroke.trajectories is None and not case.body.towed:
+    if stroke.modes > 1 and stroke.trajectories is None and case.body.propulsion.slips:
         n = np.arange(1, stroke.modes + 1)[:, None]
         blake = Stroke(2 * stroke.coefficients / (2 * n + 1), stroke.name)
         yield Mixup(

@@ -7,6 +7,7 @@ import numpy as np
 
 from fem_squirm import api, fourier
 from fem_squirm.case import Case
+from fem_squirm.physics.surface_laws import SurfaceLaw
 from fem_squirm.result import Result
 from fem_squirm.studies import report
 from fem_squirm.studies.compare.gaps import mean_error, signal_error
@@ -60,7 +61,11 @@ class Predictor:
         values = np.array([result.mean_uptake for result in results])
         errors = np.array([mean_error(result) for result in results])
         # d⟨J⟩/d log Pe: ⟨J⟩ grows no faster than √Pe, and ⟨J⟩ − 1 no faster than Pe².
-        slope = values / 2 if case.body.damkohler else np.minimum(values / 2, 2 * abs(values - 1))
+        slope = (
+            values / 2
+            if case.body.surface_law != SurfaceLaw()
+            else np.minimum(values / 2, 2 * abs(values - 1))
+        )
         play = slope * table.play[key] / np.where(peclet > 0, peclet, 1)
         return Prediction(values, errors, play, results)
 

@@ -5,28 +5,22 @@ from pathlib import Path
 from typing import Any
 
 from fem_squirm import api
-from fem_squirm.case import Body, Case, Resolution, Term
+from fem_squirm.case import PECLET_KEYS, Case
 from fem_squirm.errors import InputError, choice, number
-from fem_squirm.strokes import Stroke
 from fem_squirm.studies.compare.against import check_table
 from fem_squirm.studies.compare.methods import compare_methods
 from fem_squirm.studies.compare.outcome import Outcome
 
 
+@api.with_case_keywords
 def compare(
-    problem: Case | Stroke | str,
+    problem: api.Problem,
     *,
     methods: Sequence[str] | None = None,
     against: str | Path | None = None,
     accuracy: float | None = None,
-    pe: float | None = None,
-    epsilon: float | None = None,
-    pe_swim: float | None = None,
-    tol: float | None = None,
-    body: Body | None = None,
-    resolution: Resolution | None = None,
-    terms: Sequence[Term] | None = None,
     comm: Any = None,
+    **keys: Any,
 ) -> Outcome:
     """Whether `methods` agree within their own error estimates. By default, all that apply run.
 
@@ -35,11 +29,10 @@ def compare(
     from the case. `accuracy` is that of the table's values, where it is worse than their digits.
     The other keywords are `solve`'s.
     """
-    scale = {"pe": pe, "epsilon": epsilon, "pe_swim": pe_swim}
-    has_peclet = isinstance(problem, Case) or any(value is not None for value in scale.values())
+    has_peclet = isinstance(problem, Case) or any(keys.get(key) is not None for key in PECLET_KEYS)
     if against is not None and not has_peclet:
-        scale["pe"] = 0
-    case = api.as_case(problem, **scale, tol=tol, body=body, resolution=resolution, terms=terms)
+        keys["pe"] = 0
+    case = api.as_case(problem, **keys)
     return compare_case(case, has_peclet, methods, against, accuracy, comm)
 
 

@@ -1,14 +1,12 @@
 """Solving the levels of a study."""
 
-from collections.abc import Sequence
 from dataclasses import asdict, replace
 from typing import Any
 
 from fem_squirm import api, parallel
-from fem_squirm.case import Body, Case, Resolution, Term
+from fem_squirm.case import Case, Resolution
 from fem_squirm.errors import InputError
 from fem_squirm.result import Result
-from fem_squirm.strokes import Stroke
 from fem_squirm.studies.refine import ladder
 from fem_squirm.studies.refine.richardson import CAUTION, Limit, extrapolate
 from fem_squirm.studies.refine.study import Level, Refinement
@@ -17,19 +15,9 @@ _RTOL = 1e-12  # of the iteration over harmonics
 _ROUND_OFF = 2e-12
 
 
+@api.with_case_keywords
 def refine(
-    problem: Case | Stroke | str,
-    *,
-    vary: str | None = None,
-    levels: int = 4,
-    pe: float | None = None,
-    epsilon: float | None = None,
-    pe_swim: float | None = None,
-    tol: float | None = None,
-    body: Body | None = None,
-    resolution: Resolution | None = None,
-    terms: Sequence[Term] | None = None,
-    comm: Any = None,
+    problem: api.Problem, *, vary: str | None = None, levels: int = 4, comm: Any = None, **keys: Any
 ) -> Refinement:
     """⟨J⟩ at several levels of one setting, with the observed order and the extrapolated value.
 
@@ -37,22 +25,32 @@ def refine(
     on a mesh of one's own. `resolution` gives the first level of that setting, and holds others.
     What it leaves open is as in the automatic solve to `tol`. The other keywords are `solve`'s.
     """
-    scale = {"pe": pe, "epsilon": epsilon, "pe_swim": pe_swim}
-    case = api.as_case(problem, **scale, tol=tol, body=body, resolution=resolution, terms=terms)
+    case = api.as_case(problem, **keys)
     if vary is None:
         vary = "mesh" if case.body.file is None else "degree"
     ladder.check(case, vary, levels)
 
-    automatic = api.solve(case.replace(resolution=Resolution()), comm=comm)
+    unfixed = case.replace(resolution=Resolution(), body=replace(case.body, as_given=False))
+    automatic = api.solve(unfixed, comm=comm)
+    ranks = parallel.ranks(comm)
+    from fem_squirm.transport.discrete import require_within_limits
     from fem_squirm.transport.solve import solve_fixed
 
     with parallel.single_threaded():
         plan = ladder.ladder(case, automatic, vary, levels)
-    _require_affordable(plan.resolutions[-1], automatic)
-    results = [_bare(solve_fixed(case, each, plan.like, comm, _RTOL)) for each in plan.resolutions]
+        finest = plan.levels[-1]
+        try:
+            require_within_limits(finest.nodes, finest.harmonics)
+        except InputError as error:
+            remedy = "use fewer levels, or start lower"
+            raise InputError(f"at the finest level {error}: {remedy}") from None
+        # Without their fields, which on fine levels are large
+        results = [
+            replace(solve_fixed(case, each, ranks, _RTOL), fields={}) for each in plan.levels
+        ]
 
     values = [result.mean_uptake for result in results]
-    noise = 10 * _RTOL if plan.resolutions[-1].harmonics else _ROUND_OFF
+    noise = 10 * _RTOL if finest.harmonics else _ROUND_OFF
     limit = extrapolate(plan.settings, values, noise, plan.formal_order)
     notes = list(automatic.notes)
     if plan.complete:
@@ -80,30 +78,10 @@ def refine(
     )
 
 
-def _bare(result: Result) -> Result:
-    """The result without its fields, which on fine levels are large."""
-    return replace(result, fields={})
-
-
-def _require_affordable(finest: Resolution, automatic: Result) -> None:
-    from fem_squirm.transport.discrete import require_within_limits
-
-    degree, like = finest.degree or 1, automatic.resolution
-    if finest.cells:
-        nodes = (finest.cells[0] * degree + 1) * (finest.cells[1] * degree + 1)
-    else:
-        own = automatic.unknowns / (2 * (like.harmonics or 0) + 1)
-        nodes = int(own * (degree / (like.degree or 1)) ** 2)
-    try:
-        require_within_limits(nodes, finest.harmonics or 0)
-    except InputError as error:
-        raise InputError(f"at the finest level {error}: use fewer levels, or start lower") from None
-
-
 def _held_by_hand(case: Case, vary: str) -> list[str]:
     """The fixed settings whose error stays, however far the varied one goes."""
     spared = {ladder.SETTINGS[vary]} | {"mesh": {"degree"}, "degree": {"cells"}}.get(vary, set())
-    fixed = asdict(case.resolution)
+    fixed = asdict(case.resolution) | {"the mesh as given": case.body.as_given or None}
     return [key for key, value in fixed.items() if value is not None and key not in spared]
 
 

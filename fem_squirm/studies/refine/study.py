@@ -10,6 +10,7 @@ from fem_squirm.case import Case, Resolution
 from fem_squirm.io import files
 from fem_squirm.io.text import to_json
 from fem_squirm.result import Result
+from fem_squirm.result_data import ResultData
 from fem_squirm.studies import report
 from fem_squirm.studies.refine.ladder import SETTINGS
 from fem_squirm.studies.refine.richardson import GEOMETRIC, STATEMENTS
@@ -51,7 +52,7 @@ class Level:
     reason: str | None
 
     @staticmethod
-    def of(result: Result, setting: float, order: float | None, limit: float) -> Level:
+    def of(result: ResultData, setting: float, order: float | None, limit: float) -> Level:
         return Level(
             setting=setting,
             resolution=result.resolution,
@@ -220,7 +221,7 @@ class Refinement:
         key = SETTINGS[self.vary]
         rows = [
             [
-                _setting(getattr(level.resolution, key)),
+                _setting(getattr(level.resolution, key) or level.setting),
                 f"{level.unknowns:,}",
                 f"{level.seconds:.2f}",
                 f"{level.mean_uptake:.12f}",

@@ -4,13 +4,13 @@ import itertools
 import math
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict, replace
+from dataclasses import fields, replace
 from functools import cache, partial
 from pathlib import Path
 from typing import Any, NoReturn
 
-from fem_squirm import limits
-from fem_squirm.case import PECLET_KEYS, Body, Case, Resolution
+from fem_squirm import limits, schema
+from fem_squirm.case import PECLET_KEYS, Case
 from fem_squirm.errors import InputError, integer, number
 from fem_squirm.io import case_file
 from fem_squirm.strokes import Stroke, steady
@@ -55,7 +55,7 @@ def full_key(key: str) -> str:
     """A key that can be varied, with its section."""
     match = _AMPLITUDE.fullmatch(key)
     key = f"stroke.{match[1]}" if match else case_file.full_key(key)
-    if key in ("body", "resolution"):
+    if key in schema.sections(Case):
         raise InputError(f"vary the keys of [{key}] one by one, as {key}.KEY")
     return key
 
@@ -76,14 +76,13 @@ class _Builder:
 
     def __init__(self, base: Case | Mapping[str, Any]) -> None:
         self._base = base
-        self.stroke, self._body = cache(self._make_stroke), cache(self._make_body)
+        self.stroke, self._section = cache(self._make_stroke), cache(self._make_section)
 
     def job(self, changes: dict[str, Any]) -> Job:
         labels = {key: _label(value) for key, value in changes.items()}
         try:
             stroke = self.stroke(_within("stroke", changes))
             settings = self._settings(changes)
-            settings["body"] = self._body(_within("body", changes))
             if isinstance(stroke, RandomStroke):
                 return Job(partial(_with_drawn_stroke, stroke, settings), labels)
             return Job(Case(stroke, **settings), labels)
@@ -91,23 +90,20 @@ class _Builder:
             return Job(partial(_refuse, str(error)), labels)
 
     def _settings(self, changes: Mapping[str, Any]) -> dict[str, Any]:
-        numbers = (*PECLET_KEYS, "tol")
-        if isinstance(self._base, Case):
-            settings = {key: getattr(self._base, key) for key in (*numbers, "terms")}
-            resolution = asdict(self._base.resolution)
-        else:
-            settings = {key: self._base[key] for key in numbers if key in self._base}
-            resolution = dict(self._base.get("resolution", {}))
+        """The keywords of the case."""
+        base = vars(self._base) if isinstance(self._base, Case) else self._base
         if changes.keys() & PECLET_KEYS:
-            settings |= dict.fromkeys(PECLET_KEYS)
-        settings |= {key: changes[key] for key in numbers if key in changes}
-        resolution |= _bare(_within("resolution", changes))
-        return settings | {"resolution": Resolution(**resolution)}
+            base = {**base, **dict.fromkeys(PECLET_KEYS)}
+        given = {**base, **changes}
+        settings = {each.name: given[each.name] for each in fields(Case)[1:] if each.name in given}
+        sections = schema.sections(Case)
+        return settings | {name: self._section(name, _within(name, changes)) for name in sections}
 
-    def _make_body(self, changes: _Changes) -> Body:
+    def _make_section(self, name: str, changes: _Changes) -> Any:
         if isinstance(self._base, Case):
-            return replace(self._base.body, **_bare(changes))
-        return case_file.body_from_mapping(case_file.override(self._base, dict(changes)))
+            bare = {key.partition(".")[2]: value for key, value in changes}
+            return replace(getattr(self._base, name), **bare)
+        return case_file.section_from_mapping(name, case_file.override(self._base, dict(changes)))
 
     def _make_stroke(self, changes: _Changes) -> Stroke | RandomStroke:
         amplitudes = {key: value for key, value in changes if _AMPLITUDE.fullmatch(key)}
@@ -132,10 +128,6 @@ def _with_amplitudes(stroke: Stroke | RandomStroke, amplitudes: Mapping[str, Any
 
 def _within(section: str, changes: Mapping[str, Any]) -> _Changes:
     return tuple(item for item in changes.items() if item[0].partition(".")[0] == section)
-
-
-def _bare(changes: _Changes) -> dict[str, Any]:
-    return {key.partition(".")[2]: value for key, value in changes}
 
 
 def _label(value: Any) -> Any:

@@ -13,7 +13,7 @@ from fem_squirm.errors import InputError, choice, integer
 from fem_squirm.io.files import on_root
 from fem_squirm.studies.sweep import executors
 from fem_squirm.studies.sweep.dispatch import Task, portable_task, rows_from
-from fem_squirm.studies.sweep.identity import fingerprint
+from fem_squirm.studies.sweep.identity import fingerprint, version_1
 from fem_squirm.studies.sweep.jobs import Job, Row
 from fem_squirm.studies.sweep.journal import Journal
 
@@ -75,7 +75,8 @@ def sweep(
             return partial(executors.solve_on_rank, index, method)
         return portable_task(jobs[index], method)
 
-    with closing(Journal(jobs, method, identity)) as journal:
+    older = [fingerprint(jobs, method, version_1)] if file is not None else []
+    with closing(Journal(jobs, method, identity, older)) as journal:
         if not on_ranks:
             return solve_missing()
         if not parallel.is_root():

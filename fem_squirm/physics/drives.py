@@ -1,0 +1,76 @@
+"""What moves a body.
+
+Stokes flow is linear. So whatever the drive, the flow is that of the force-free swimmer, plus that
+of the rigid body towed at the difference between the true speed and the swimmer's. A drive only has
+to say whether the surface slips, what the speed is, and which power the Péclet number is built on.
+"""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from fem_squirm import fourier
+from fem_squirm.errors import InputError
+from fem_squirm.motion import Mobility, Motion
+from fem_squirm.strokes import Stroke
+
+
+@dataclass(frozen=True)
+class Drive:
+    """A force-free swimmer. Other drives override what is different about them.
+
+    Attributes:
+        label: What to put before the name of the shape in reports.
+        slips: Whether the stroke moves the surface.
+    """
+
+    label: ClassVar[str] = ""
+    slips: ClassVar[bool] = True
+
+    def amplitudes(self, stroke: Stroke) -> np.ndarray:
+        """The harmonics of those modes of the stroke that move fluid."""
+        return stroke.coefficients
+
+    def mobility(self, free: Mobility) -> Mobility:
+        """The speed and power of each mode, given those of the force-free swimmer."""
+        return free
+
+    def motion(self, free: Mobility, alpha: np.ndarray, capacitance: float = 1.0) -> Motion:
+        """How the body moves under the amplitudes `alpha`."""
+        own = self.mobility(free)
+        power = float(fourier.mean_product(alpha, own.power @ alpha).sum())
+        return Motion(own.speed @ alpha, power if self.slips else None, own.drag, capacitance)
+
+    def check(self, stroke: Stroke) -> None:
+        """Refuse a stroke that has no meaning under this drive."""
+
+    def notes(self, stroke: Stroke) -> tuple[str, ...]:
+        """What the user should know about how the stroke is used."""
+        return ()
+
+
+@dataclass(frozen=True)
+class Towed(Drive):
+    """A rigid body that is pulled at the speed U = α_1(t). Its Pe is built on ⟨U²⟩."""
+
+    label = "towed "
+    slips = False
+
+    def amplitudes(self, stroke: Stroke) -> np.ndarray:
+        return stroke.coefficients[:1]
+
+    def mobility(self, free: Mobility) -> Mobility:
+        speed = np.eye(1, len(free.speed))[0]
+        return Mobility(speed, np.diag(speed), free.drag)
+
+    def check(self, stroke: Stroke) -> None:
+        if not self.amplitudes(stroke).any():
+            raise InputError("the towing speed alpha_1 is all zero")
+
+    def notes(self, stroke: Stroke) -> tuple[str, ...]:
+        unused = "A towed body is rigid: alpha_1 is its speed, and the other modes are unused."
+        return (unused,) if stroke.coefficients[1:].any() else ()
+
+
+DRIVES: dict[str, type[Drive]] = {"free": Drive, "towed": Towed}

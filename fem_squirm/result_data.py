@@ -1,0 +1,154 @@
+"""What every method returns."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fem_squirm import fourier
+from fem_squirm.case import Case, Resolution
+from fem_squirm.errors import InputError
+from fem_squirm.fields import Field
+from fem_squirm.motion import Motion
+
+_SUMMARY_KEYS = """
+    mean_uptake uptake_range error_estimate uptake_error converged reason mean_speed power
+    efficiency drag capacitance pe epsilon pe_swim unknowns seconds method
+""".split()  # noqa: SIM905
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class ResultData:
+    """The periodic state of one case.
+
+    Attributes:
+        case: The problem that was solved.
+        method: "fem", "spectral", "marching" or "asymptotic".
+        motion: Speed, power, drag and capacitance.
+        uptake_harmonics: J(t) = J[0] + 2 Re Σ_k J[k] e^{ikt}.
+        error_estimate: Of ⟨J⟩, relative, from all sources.
+        uptake_error: Estimate of the largest error in J(t), relative to ⟨J⟩.
+        reason: Why the tolerance was not met; None if it was.
+        unknowns: Real unknowns, in space and time together.
+        seconds: From meshing to the answer.
+        resolution: The settings that gave the answer, as far as the method has them.
+        notes: What else the user should know.
+        fields: Any of "concentration", "stream" (ψ in the body's frame) and "adjoint".
+        transient: From marching: rows of (t, J) since the start; the notes say from which state.
+    """
+
+    case: Case
+    method: str
+    motion: Motion
+    uptake_harmonics: np.ndarray
+    error_estimate: float
+    uptake_error: float
+    reason: str | None
+    unknowns: int
+    seconds: float
+    resolution: Resolution = field(default_factory=Resolution)
+    notes: tuple[str, ...] = ()
+    fields: dict[str, Field] = field(default_factory=dict)
+    transient: np.ndarray | None = None
+
+    def __repr__(self) -> str:
+        return (
+            f"Result(mean_uptake={self.mean_uptake:.10g}, error_estimate={self.error_estimate:.1e},"
+            f" converged={self.converged}, pe={self.pe:g}, method={self.method!r})"
+        )
+
+    @property
+    def converged(self) -> bool:
+        """Whether the tolerance was met."""
+        return self.reason is None
+
+    @property
+    def mean_uptake(self) -> float:
+        """⟨J⟩: the flux over that onto the same body, perfectly absorbing, in still fluid."""
+        return float(self.uptake_harmonics[0].real)
+
+    @property
+    def uptake_range(self) -> float:
+        """max J − min J over the period."""
+        return float(fourier.peak_to_peak(self.uptake_harmonics))
+
+    @property
+    def mean_speed(self) -> float:
+        """⟨U⟩."""
+        return self.motion.mean_speed
+
+    @property
+    def power(self) -> float | None:
+        """𝒫; None for a towed body."""
+        return self.motion.power
+
+    @property
+    def efficiency(self) -> float | None:
+        """η; None for a towed body."""
+        return self.motion.efficiency
+
+    @property
+    def drag(self) -> float:
+        """Towing force, over that on the sphere of equal volume."""
+        return self.motion.drag
+
+    @property
+    def capacitance(self) -> float:
+        """Flux in still fluid, over that onto the sphere of equal volume."""
+        return self.motion.capacitance
+
+    @property
+    def epsilon(self) -> float:
+        """ε = ωa²/κ."""
+        return self.case.epsilon_for(self.motion)
+
+    @property
+    def pe(self) -> float:
+        """ε√𝒫, or ε√⟨U²⟩ for a towed body."""
+        return self.case.pe or self.epsilon * self.motion.velocity_scale
+
+    @property
+    def pe_swim(self) -> float:
+        """ε |⟨U⟩|."""
+        return self.case.pe_swim or self.epsilon * abs(self.mean_speed)
+
+    def uptake(self, t: ArrayLike) -> np.ndarray:
+        """J(t)."""
+        return fourier.evaluate(self.uptake_harmonics, t)
+
+    def speed(self, t: ArrayLike) -> np.ndarray:
+        """U(t)."""
+        return self.motion.speed(t)
+
+    def concentration_at(self, r: ArrayLike, mu: ArrayLike, t: ArrayLike = 0.0) -> np.ndarray:
+        """c at radius r, μ = cos θ and time t, broadcast together. NaN outside the domain."""
+        r, mu, t = np.broadcast_arrays(*(np.asarray(x, dtype=float) for x in (r, mu, t)))
+        signals = self._field("concentration").at(r * mu, r * np.sqrt(1 - mu**2))
+        k = np.arange(signals.shape[-1])
+        return (signals * np.exp(1j * t[..., None] * k)).real @ fourier.weights(k[-1])
+
+    def summary(self) -> dict[str, Any]:
+        """What `--json` prints. An estimate that could not be made is None."""
+        values = {key: getattr(self, key) for key in _SUMMARY_KEYS}
+        finite = {
+            key: None if isinstance(value, float) and not math.isfinite(value) else value
+            for key, value in values.items()
+        }
+        return finite | {
+            "tol": self.case.tol,
+            "stroke": self.case.stroke.name,
+            "resolution": asdict(self.resolution),
+            "notes": list(self.notes),
+        }
+
+    def _field(self, name: str) -> Field:
+        if name not in self.fields:
+            hint = (
+                "solve with --adjoint (adjoint=True)" if name == "adjoint" else "use another method"
+            )
+            raise InputError(f"this {self.method} result has no {name} field: {hint}")
+        return self.fields[name]
