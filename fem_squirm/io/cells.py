@@ -140,7 +140,7 @@ def value_of(cell: str) -> float:
         return float(_standard(cell)) if is_number(cell) else np.nan
 
 
-def rounding_of(cell: str) -> float:
-    """Half a unit in the last digit of a number: 0.005 for `1.33`, and 50 for `1.2e3`."""
+def last_digit(cell: str) -> int:
+    """The place of the last digit of a number, as a power of ten: −2 for `1.33`."""
     mantissa, _, exponent = _standard(cell).partition("e")
-    return float(f"0.5e{int(exponent or 0) - len(mantissa.partition('.')[2])}")
+    return int(exponent or 0) - len(mantissa.partition(".")[2])

@@ -78,7 +78,7 @@ class Table:
 
     def rounding(self, name: str) -> np.ndarray:
         """Half a unit in the last digit given, for each value of a column: 0.005 for `1.33`."""
-        return np.array([cells.rounding_of(cell) for cell in self.text[name]])
+        return np.array([float(f"0.5e{cells.last_digit(cell)}") for cell in self.text[name]])
 
 
 def read_table(path: str | Path, *layouts: Layout) -> Table:

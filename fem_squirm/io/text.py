@@ -2,7 +2,6 @@
 
 import json
 import math
-import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -25,11 +24,6 @@ def for_csv(text: str) -> str:
 def for_latex(text: str) -> str:
     """Text that LaTeX typesets as it stands."""
     return "".join(_LATEX.get(c, c) for c in one_line(text))
-
-
-def for_markdown(text: str) -> str:
-    """Text that makes no link, tag, emphasis or table cell in Markdown."""
-    return re.sub(r"[\\`*_{}\[\]()<>#|!~&$]", r"\\\g<0>", one_line(text))
 
 
 def to_json(value: Any) -> str:

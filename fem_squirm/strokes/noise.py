@@ -11,12 +11,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from fem_squirm.strokes.projection import power_and_speed
-from fem_squirm.strokes.sampling import rounding_of
+from fem_squirm.strokes.rounding import guess_rounding
 from fem_squirm.strokes.trajectories import Trajectories
 
 _NEGLIGIBLE = 1e-10
 _DEGREES = 400  # a harmonic that needs more polynomials than this is left as it is
-_PRICE = 6  # what a coefficient must explain to be kept, in variances of the noise
+_THRESHOLD = 6  # what a coefficient must explain to be kept, in variances of the noise
 _GATHERED = 0.15  # of the variance of rounding: more than one harmonic in time gets of it
 _DRAWS = 12
 
@@ -37,7 +37,7 @@ def detect(positions: np.ndarray, signal: np.ndarray) -> Noise | None:
     tail = signal[1:-1, max(highest // 2, 1) + 1 : max(highest, 2) + 1] * np.sqrt(times)
     if not tail.size or (level := _rms(tail)) < _NEGLIGIBLE:
         return None
-    half_units = rounding_of(positions[1:-1].ravel())
+    half_units = guess_rounding(positions[1:-1].ravel())
     rounding = _rms(half_units) / np.sqrt(3)
     # A few numbers with a digit or two were chosen, and not rounded.
     chosen = half_units.max() > (0.006 if positions.size > 200 else 0.0006)
@@ -141,16 +141,17 @@ def _floor(paths: Trajectories, series: np.ndarray, noise: Noise) -> np.ndarray:
 
 def _degrees(shifts: np.ndarray, series: np.ndarray, floor: np.ndarray) -> np.ndarray:
     """How many coefficients each harmonic keeps; one more than there are, if they do not do."""
-    gains = np.cumsum(np.abs(series) ** 2 / floor - _PRICE, axis=0)
+    gains = np.cumsum(np.abs(series) ** 2 / floor - _THRESHOLD, axis=0)
     kept = np.argmax(np.pad(gains, ((1, 0), (0, 0))), axis=0)
     if (spare := len(shifts) - len(series)) > 0:
-        rest = np.sum(np.abs(shifts) ** 2, axis=0) - np.sum(np.abs(series) ** 2, axis=0)
-        kept[(rest > _PRICE * spare * floor) & (kept > 0.9 * len(series))] = len(series) + 1
+        unexplained = np.sum(np.abs(shifts) ** 2, axis=0) - np.sum(np.abs(series) ** 2, axis=0)
+        too_few = (unexplained > _THRESHOLD * spare * floor) & (kept > 0.9 * len(series))
+        kept[too_few] = len(series) + 1
     # Among hundreds of harmonics some pass by chance. Those of a stroke come without long gaps,
     # or else stand well clear of the floor.
     last = 0
     for k in np.flatnonzero(kept).tolist():
-        if k > last + 2 and gains[:, k].max() < 5 * _PRICE:
+        if k > last + 2 and gains[:, k].max() < 5 * _THRESHOLD:
             kept[k] = 0
         else:
             last = k

@@ -6,6 +6,7 @@ import numpy as np
 
 from fem_squirm import fourier, limits
 from fem_squirm.errors import InputError
+from fem_squirm.strokes.rounding import guess_rounding
 
 PERIOD = 2 * np.pi
 _ROUNDED_TIME = 0.006  # times printed with two decimals are off by up to 0.005
@@ -61,7 +62,7 @@ def periodic_harmonics(
 
 def unrounded(t: np.ndarray, period: float) -> np.ndarray | None:
     """The equal steps of a period, with or without its end, that the increasing `t` round to."""
-    rounding = rounding_of(t)
+    rounding = guess_rounding(t)
     if len(t) < 2 or rounding.max() > 0.01 * period:
         rounding = np.zeros_like(t)
     tolerance = 1.01 * (rounding + (rounding[0] if t[0] else 0)) + 1e-5 * period
@@ -71,16 +72,6 @@ def unrounded(t: np.ndarray, period: float) -> np.ndarray | None:
         if np.all(np.abs(t - t[0] - grid) <= tolerance):
             fits.append(grid + (np.mean(t - grid) if t[0] else 0))
     return min(fits, key=lambda grid: np.abs(grid - t).max(), default=None)
-
-
-def rounding_of(t: np.ndarray) -> np.ndarray:
-    """Half a unit in the last digit of each number, be they decimals or significant digits."""
-    size = 10 ** np.floor(np.log10(np.maximum(np.abs(t), 1e-12)))
-    units = []
-    for scale, places in ((np.ones_like(t), range(1, 10)), (size, range(2, 10))):
-        exact = (d for d in places if np.abs(t / scale - (t / scale).round(d)).max() < 1e-12)
-        units.append(scale * 10.0 ** -next(exact, 16))
-    return np.maximum(*units) / 2
 
 
 def _phases(
@@ -125,9 +116,7 @@ def _phases(
     return t * scale, False, (note,)
 
 
-def sample_function(
-    function: Callable[[np.ndarray], np.ndarray], resolved: float = 1e-13
-) -> tuple[np.ndarray, float]:
+def sample_function(function: Callable[[np.ndarray], np.ndarray]) -> tuple[np.ndarray, float]:
     """Harmonics of a periodic function of time, and the relative size of what they miss.
 
     `function` maps an array of times to values with the times along the last axis.
@@ -139,7 +128,7 @@ def sample_function(
     for count in (33, 65, 129, 257, 513, 1025):
         signal = fourier.analyse(function(fourier.times(count)))
         missed = np.abs(fourier.evaluate(signal, probes) - probed).max()
-        if missed <= resolved * np.abs(probed).max():
+        if missed <= 1e-13 * np.abs(probed).max():
             return signal, 0.0
     return signal, float(missed / (scale or np.abs(signal).max()))
 

@@ -33,7 +33,6 @@ def test_names_stay_plain_text(tmp_path):
     files.write_csv(tmp_path / "a.csv", ["name", "x"], [["=SUM(A1,\nA2)", -0.1]])
     assert (tmp_path / "a.csv").read_text() == 'name,x\n"\'=SUM(A1, A2)",-0.1\n'
     assert text.for_latex(r"\input{a_1}%") == r"\textbackslash{}input\{a\_1\}\%"
-    assert text.for_markdown("<b>|[a](b)") == r"\<b\>\|\[a\]\(b\)"
 
 
 def test_json_is_strict():

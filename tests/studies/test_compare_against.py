@@ -9,7 +9,7 @@ import pytest
 
 import fem_squirm as fs
 from fem_squirm.cli import main
-from fem_squirm.studies.compare.digits import coordinate_rounding
+from fem_squirm.strokes.rounding import coordinate_rounding
 
 TIMES = 2 * np.pi * np.arange(16) / 16
 R, MU, T = (x.ravel() for x in np.meshgrid([1, 1.1, 2, 4], [-1, -0.5, 0.25, 1], [0, 1, 4]))

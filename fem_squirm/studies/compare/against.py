@@ -36,11 +36,11 @@ def check_table(
     allowed = (table.rounding + ours.error) / unit + accuracy
     notes = _remarks(table, has_peclet, unit)
     # Coordinates count as exact for as long as that is enough, which keeps the check sharp.
-    if np.any(gaps > allowed) and not np.any(gaps > allowed + ours.play / unit):
-        rounded = " and ".join(name for name, play in table.play.items() if play.any())
+    if np.any(gaps > allowed) and not np.any(gaps > allowed + ours.rounding / unit):
+        rounded = " and ".join(name for name, each in table.point_rounding.items() if each.any())
         notes.append(f"The rows agree only with an allowance for the rounding of {rounded}.")
     if np.any(gaps > allowed):
-        allowed = allowed + ours.play / unit
+        allowed = allowed + ours.rounding / unit
     if not inside.all():
         notes.append(
             f"{np.count_nonzero(~inside):,} of the {len(inside):,} points are inside the body or "

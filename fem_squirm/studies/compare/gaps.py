@@ -46,9 +46,8 @@ class Pair:
     def of(first: Result, second: Result) -> "Pair":
         both = (first, second)
         unit = min(abs(each.mean_uptake) for each in both)
-        harmonics = max(len(each.uptake_harmonics) for each in both) - 1
-        one, other = (fourier.resize(each.uptake_harmonics, harmonics) for each in both)
-        largest = np.abs(fourier.synthesise(one - other, 16 * harmonics + 1)).max()
+        gap = _difference(first.uptake_harmonics, second.uptake_harmonics)
+        largest = np.abs(fourier.synthesise(gap, 16 * (len(gap) - 1) + 1)).max()
         mean = abs(first.mean_uptake - second.mean_uptake)
         return Pair(
             first.method,
@@ -81,6 +80,16 @@ def signal_error(result: Result) -> float:
     return _absolute(result, _BETWEEN_SAMPLES * max(result.uptake_error, result.error_estimate))
 
 
+def field_difference(first: Result, second: Result, z: np.ndarray, rho: np.ndarray) -> np.ndarray:
+    """The harmonics of the difference in c, at these points."""
+    return _difference(*(each.fields["concentration"].at(z, rho) for each in (first, second)))
+
+
+def _difference(*signals: np.ndarray) -> np.ndarray:
+    harmonics = max(signal.shape[-1] for signal in signals) - 1
+    return np.subtract(*(fourier.resize(signal, harmonics) for signal in signals))
+
+
 def _absolute(result: Result, relative: float) -> float:
     """An estimate may be relative to the true ⟨J⟩, which may be that much larger."""
     return relative * abs(result.mean_uptake) / (1 - min(relative, 0.5))
@@ -93,11 +102,9 @@ def _field_gap(first: Result, second: Result) -> Gap | None:
     """
     if not all("concentration" in each.fields for each in (first, second)):
         return None
-    fields = [each.fields["concentration"] for each in (first, second)]
-    z, rho = np.multiply.outer(fields[0].outline(_POINTS_ON_A_SHELL).T, _SHELLS)
-    signals = [field.at(z, rho) for field in fields]
-    harmonics = max(signal.shape[-1] for signal in signals) - 1
-    gap = np.subtract(*(fourier.resize(signal, harmonics) for signal in signals))
+    outline = first.fields["concentration"].outline(_POINTS_ON_A_SHELL)
+    z, rho = np.multiply.outer(outline.T, _SHELLS)
+    gap = field_difference(first, second, z, rho)
     # A mean by area keeps a thin wake, which the uptake does not feel, from ruling the gap.
     sizes = np.sqrt(fourier.mean_product(gap, gap))
     shared = np.isfinite(sizes)

@@ -72,7 +72,7 @@ def explain(
             ours, theirs = predict(*reading), reading[1]
             unit = units(theirs, ours.values)
             left = np.abs(theirs.values - ours.values) / unit
-            allowed = (theirs.rounding + ours.error + ours.play) / unit + slack
+            allowed = (theirs.rounding + ours.error + ours.rounding) / unit + slack
             if np.isnan(left).mean() > 0.5 or np.any(left > allowed):
                 return np.inf
         return float(np.nanmax(left))

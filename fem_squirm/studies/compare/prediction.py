@@ -10,7 +10,7 @@ from fem_squirm.case import Case
 from fem_squirm.physics.surface_laws import SurfaceLaw
 from fem_squirm.result import Result
 from fem_squirm.studies import report
-from fem_squirm.studies.compare.gaps import mean_error, signal_error
+from fem_squirm.studies.compare.gaps import field_difference, mean_error, signal_error
 from fem_squirm.studies.compare.user_table import UserTable
 
 _FIELD_GAIN, _FINEST_TOL = 100, 1e-9
@@ -23,13 +23,13 @@ class Prediction:
 
     Attributes:
         error: Absolute, from our own estimate.
-        play: What the rounding of the row's coordinates could change the value by.
+        rounding: What the rounding of the row's coordinates could change the value by.
         results: The solves behind the values.
     """
 
     values: np.ndarray
     error: np.ndarray
-    play: np.ndarray
+    rounding: np.ndarray
     results: tuple[Result, ...]
 
 
@@ -61,18 +61,16 @@ class Predictor:
         values = np.array([result.mean_uptake for result in results])
         errors = np.array([mean_error(result) for result in results])
         # d⟨J⟩/d log Pe: ⟨J⟩ grows no faster than √Pe, and ⟨J⟩ − 1 no faster than Pe².
-        slope = (
-            values / 2
-            if case.body.surface_law != SurfaceLaw()
-            else np.minimum(values / 2, 2 * abs(values - 1))
-        )
-        play = slope * table.play[key] / np.where(peclet > 0, peclet, 1)
-        return Prediction(values, errors, play, results)
+        slope = values / 2
+        if case.body.surface_law == SurfaceLaw():
+            slope = np.minimum(slope, 2 * abs(values - 1))
+        rounding = slope * table.point_rounding[key] / np.where(peclet > 0, peclet, 1)
+        return Prediction(values, errors, rounding, results)
 
     def _signal(self, case: Case, table: UserTable) -> Prediction:
-        result, t, play = self.solve(case), table.points["t"], table.play["t"]
+        result, t, step = self.solve(case), table.points["t"], table.point_rounding["t"]
         values = _signal_at(result, t)
-        moved = np.maximum(*(abs(_signal_at(result, t + way * play) - values) for way in (1, -1)))
+        moved = np.maximum(*(abs(_signal_at(result, t + way * step) - values) for way in (1, -1)))
         return Prediction(values, np.full_like(values, signal_error(result)), moved, (result,))
 
     def _field(self, case: Case, table: UserTable) -> Prediction:
@@ -83,16 +81,16 @@ class Predictor:
         tol = max(case.tol / _FIELD_GAIN, min(_FINEST_TOL, case.tol / 10))
         fine = self._covering(case.replace(tol=tol), table, 4)
         values = _field_at(fine, table)
-        play = np.zeros_like(values)
-        for name, steps in table.play.items():
+        rounding = np.zeros_like(values)
+        for name, steps in table.point_rounding.items():
             if steps.any():
                 ends = [_field_at(fine, table.moved(name, shift=way * steps)) for way in (1, -1)]
-                play += np.nan_to_num(np.fmax(*np.abs(np.subtract(ends, values))))
+                rounding += np.nan_to_num(np.fmax(*np.abs(np.subtract(ends, values))))
         shells = np.floor(2 * np.log2(np.maximum(table.points["r"], 0.1)))
         error = np.full_like(values, max(fine.uptake_error, fine.error_estimate))
         for shell in np.unique(shells):
             error[shells == shell] += _largest_gap(coarse, fine, 2 ** (shell / 2))
-        return Prediction(values, error, play, (coarse,))
+        return Prediction(values, error, rounding, (coarse,))
 
     def _covering(self, case: Case, table: UserTable, margin: float) -> Result:
         """A solve whose far boundary is `margin` times as far as the table's last point."""
@@ -122,7 +120,5 @@ def _largest_gap(first: Result, second: Result, inner: float) -> float:
     r = inner * (1 + (np.sqrt(2) - 1) * np.linspace(0, 1, 13) ** 2)
     theta = np.pi * (1 - np.cos(np.linspace(0, np.pi, 97))) / 2  # dense in the wake
     z, rho = np.outer(r, np.cos(theta)), np.outer(r, np.sin(theta))
-    signals = [result.fields["concentration"].at(z, rho) for result in (first, second)]
-    harmonics = max(signal.shape[-1] for signal in signals) - 1
-    gap = np.subtract(*(fourier.resize(signal, harmonics) for signal in signals))
-    return float(np.nan_to_num(np.abs(gap) @ fourier.weights(harmonics)).max())
+    gap = field_difference(first, second, z, rho)
+    return float(np.nan_to_num(np.abs(gap) @ fourier.weights(gap.shape[-1] - 1)).max())

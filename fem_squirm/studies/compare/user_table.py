@@ -8,8 +8,8 @@ import numpy as np
 from fem_squirm.case import PECLET_KEYS
 from fem_squirm.errors import InputError
 from fem_squirm.io.tables import Layout, read_table
+from fem_squirm.strokes.rounding import column_rounding, coordinate_rounding
 from fem_squirm.strokes.sampling import PERIOD, unrounded
-from fem_squirm.studies.compare.digits import column_rounding, coordinate_rounding
 
 _MOST_SOLVES, _MOST_ROWS = 1000, 1_000_000
 _FARTHEST = 1e9
@@ -23,14 +23,14 @@ class UserTable:
         quantity: "mean_uptake", "uptake" or "c".
         points: The other columns, by name.
         rounding: Half a unit in the last digit of each value.
-        play: The same for each coordinate; zero where it is taken as exact.
+        point_rounding: The same for each coordinate; zero where it is taken as exact.
     """
 
     quantity: str
     points: dict[str, np.ndarray]
     values: np.ndarray
     rounding: np.ndarray
-    play: dict[str, np.ndarray]
+    point_rounding: dict[str, np.ndarray]
 
     @property
     def peclet_key(self) -> str | None:
@@ -44,7 +44,7 @@ class UserTable:
             {name: column[chosen] for name, column in self.points.items()},
             self.values[chosen],
             self.rounding[chosen],
-            {name: column[chosen] for name, column in self.play.items()},
+            {name: column[chosen] for name, column in self.point_rounding.items()},
         )
 
     def moved(self, name: str, factor: float = 1.0, shift: float | np.ndarray = 0.0) -> "UserTable":
@@ -52,7 +52,7 @@ class UserTable:
         return replace(
             self,
             points=self.points | {name: factor * self.points[name] + shift},
-            play=self.play | {name: abs(factor) * self.play[name]},
+            point_rounding=self.point_rounding | {name: abs(factor) * self.point_rounding[name]},
         )
 
 
@@ -62,12 +62,12 @@ def read(path: Path, has_peclet: bool, steady: bool) -> UserTable:
     *coordinates, quantity = table.layout.columns
     points = {name: table[name] for name in coordinates}
     # A table of mean uptakes is short and often typed, so each value speaks for itself.
-    typed = quantity == "mean_uptake"
+    typed, written = quantity == "mean_uptake", table.rounding(quantity)
     found = UserTable(
         quantity,
         points,
         table[quantity],
-        table.rounding(quantity) if typed else column_rounding(table, quantity),
+        written if typed else column_rounding(table[quantity], written),
         {name: coordinate_rounding(column) for name, column in points.items()},
     )
     fault = _fault(found, has_peclet, steady)
