@@ -35,7 +35,7 @@ def main(out: Path, quick: bool = False) -> dict:
 
     t = np.linspace(0, 2 * np.pi, 361)
     curves = {name: (t, result.uptake(t)) for name, result in results.items()}
-    charts.comparison(curves, xlabel="$t$", ylabel="uptake $J$", file=out / "mode_convergence.png")
+    charts.comparison(curves, xlabel="$t$", ylabel="uptake $J$").save(out / "mode_convergence.png")
     title = f"Stroke A at Pe = {PE} with its first modes, each solved to {tol:g}"
     return {
         "errors": errors,

@@ -21,7 +21,7 @@ def main(out: Path, quick: bool = False) -> dict:
     figures = []
     for stroke in strokes:
         figures.append((f"trajectories_{stroke.name}.png", f"Stroke {stroke.name}."))
-        charts.trajectories(stroke, file=out / figures[-1][0])
+        charts.trajectories(stroke).save(out / figures[-1][0])
     rows = [(s.name, f"{s.max_angle:.1f}°", s.mean_speed, PRINTED_SPEED[s.name]) for s in strokes]
     columns = ("Stroke", "Θmax", "⟨U⟩", "⟨U⟩, paper")
     return {

@@ -5,7 +5,6 @@ from pathlib import Path
 
 from fem_squirm.case import PECLET_KEYS
 from fem_squirm.cli import common, status
-from fem_squirm.studies.compare.outcome import FILES
 from fem_squirm.studies.compare.run import compare_case
 
 
@@ -33,7 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    common.check_out(args, FILES[0])
+    common.check_out(args, "compare.json")
     # A table of mean uptakes brings its own Péclet numbers.
     has_peclet = bool(common.mapping_from(args).keys() & PECLET_KEYS)
     case = common.case_from(args, default_pe=None if args.against is None else 0)

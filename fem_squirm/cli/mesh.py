@@ -41,7 +41,7 @@ def run(args: argparse.Namespace) -> int:
     files.on_root(lambda: file.parent.mkdir(parents=True, exist_ok=True))
     field = api.mesh(case, file)
     if parallel.is_root():
-        viz.plot_mesh(field, picture)
+        viz.plot_mesh(field).save(picture)
     cells = len(field.tessellate(1).cells)
     if args.json:
         common.print_json(

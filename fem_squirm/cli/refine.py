@@ -5,7 +5,6 @@ import argparse
 from fem_squirm.cli import common
 from fem_squirm.studies.refine import refine
 from fem_squirm.studies.refine.ladder import SETTINGS
-from fem_squirm.studies.refine.study import FILES
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -22,7 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    common.check_out(args, FILES[0])
+    common.check_out(args, "refine.json")
     study = refine(common.case_from(args), vary=args.vary, levels=args.levels)
     common.report_study(study, args)
     return common.status_of(study.converged)

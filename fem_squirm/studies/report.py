@@ -1,13 +1,18 @@
 """The table of a study, for the terminal and for LaTeX, and the folder that a study is saved in."""
 
 import math
-from collections.abc import Callable, Sequence
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any, ClassVar
 
 from fem_squirm.case import PECLET_KEYS, Case
 from fem_squirm.io import files
-from fem_squirm.io.text import for_latex, one_line
+from fem_squirm.io.text import for_latex, one_line, to_json
+from fem_squirm.viz import Picture
+
+type Csv = tuple[Sequence[str], Iterable[Iterable[Any]]]  # the header and the rows
 
 _MISSING = "-"
 _LATEX_HEADS = {
@@ -84,17 +89,45 @@ def peclet_key(case: Case) -> str:
     return next(key for key in PECLET_KEYS if getattr(case, key) is not None)
 
 
-def save(
-    folder: str | Path, write: Callable[[Path], None], names: Sequence[str], overwrite: bool
-) -> Path:
-    """Let `write` fill a new folder, whole or not at all.
+class Study(ABC):
+    """What `compare` and `refine` return. `str` gives the report that the command prints."""
 
-    `names` are all the files that such a study can have; the first marks the folder as one.
-    """
+    _name: ClassVar[str]  # of its files
+    _further_files: ClassVar[tuple[str, ...]] = ()
 
-    def fill() -> None:
-        with files.atomic_folder(folder, overwrite=overwrite, marker=names[0], stale=names) as new:
-            write(new)
+    @abstractmethod
+    def summary(self) -> dict[str, Any]:
+        """What `--json` prints."""
 
-    files.on_root(fill)
-    return Path(folder)
+    @abstractmethod
+    def latex(self) -> str:
+        """The table, with the findings in its caption."""
+
+    def plot(self, file: str | Path | None = None) -> Picture:
+        """The figure, which is also written to `file` if that is given."""
+        return self._chart().saved(file)
+
+    def save(self, folder: str | Path, *, overwrite: bool = False) -> Path:
+        """Write JSON, CSV, LaTeX and the figures into a new folder, whole or not at all."""
+
+        def fill() -> None:
+            with files.atomic_folder(
+                folder, overwrite=overwrite, marker=f"{self._name}.json", stale=self._further_files
+            ) as draft:
+                self._write(draft)
+
+        files.on_root(fill)
+        return Path(folder)
+
+    def _write(self, folder: Path) -> None:
+        file = folder / self._name
+        files.write_text(f"{file}.json", to_json(self.summary()) + "\n")
+        files.write_csv(f"{file}.csv", *self._csv())
+        files.write_text(f"{file}.tex", self.latex())
+        self.plot(f"{file}.png").save(f"{file}.pdf")
+
+    @abstractmethod
+    def _chart(self) -> Picture: ...
+
+    @abstractmethod
+    def _csv(self) -> Csv: ...

@@ -1,4 +1,4 @@
-"""Line charts. Each returns a `Picture`, and writes it to `file` if that is given."""
+"""Line charts. Each returns a `Picture`."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from fem_squirm.errors import InputError
 from fem_squirm.result_data import ResultData
 from fem_squirm.strokes import Stroke
 from fem_squirm.viz import labels
-from fem_squirm.viz.picture import File, Picture, literal, new_figure
+from fem_squirm.viz.picture import Picture, literal, new_figure
 from fem_squirm.viz.sweep_table import read_series
 
 if TYPE_CHECKING:
@@ -28,7 +28,7 @@ _MOST_CURVES = 12
 _PERIOD = np.linspace(0, 2 * np.pi, 721)
 
 
-def uptake(result: ResultData, *, file: File = None) -> Picture:
+def uptake(result: ResultData) -> Picture:
     """J(t) beside U(t), each with its mean; below them the start-up, if the result has it."""
     marched = result.transient is not None
     figure = new_figure(7.2, 5.2 if marched else 3.0)
@@ -49,7 +49,7 @@ def uptake(result: ResultData, *, file: File = None) -> Picture:
         _one_period(axes)
     if result.transient is not None:
         _start_up(figure.add_subplot(grid[1, :]), result.transient, result.mean_uptake)
-    return Picture(figure).saved(file)
+    return Picture(figure)
 
 
 def _start_up(axes: Axes, transient: np.ndarray, mean: float) -> None:
@@ -60,7 +60,7 @@ def _start_up(axes: Axes, transient: np.ndarray, mean: float) -> None:
     _style(axes, "periods since the start", "uptake $J$")
 
 
-def trajectories(stroke: Stroke, *, file: File = None) -> Picture:
+def trajectories(stroke: Stroke) -> Picture:
     """θ(t) = arccos ξ(μ0, t) for material points at equal steps of θ0, with the front on top."""
     if stroke.trajectories is None:
         raise InputError(
@@ -78,15 +78,11 @@ def trajectories(stroke: Stroke, *, file: File = None) -> Picture:
     axes.set_title(f"{labels.stroke(stroke.name)},  {widest}", fontsize="medium")
     axes.set(xlabel="$t$", ylabel=r"$\theta$")
     _one_period(axes)
-    return Picture(figure).saved(file)
+    return Picture(figure)
 
 
 def comparison(
-    curves: Mapping[str, tuple[ArrayLike, ArrayLike]],
-    *,
-    xlabel: str,
-    ylabel: str,
-    file: File = None,
+    curves: Mapping[str, tuple[ArrayLike, ArrayLike]], *, xlabel: str, ylabel: str
 ) -> Picture:
     """The curves above, and below them the gap of each to the first.
 
@@ -111,17 +107,11 @@ def comparison(
     top.ticklabel_format(axis="y", useOffset=False)
     _style(top, "", ylabel)
     _style(bottom, xlabel, f"gap to {literal(first)}")
-    return Picture(figure).saved(file)
+    return Picture(figure)
 
 
 def convergence(
-    x: ArrayLike,
-    errors: ArrayLike,
-    *,
-    xlabel: str,
-    order: float | None = None,
-    ylabel: str = r"relative error of $\langle J\rangle$",
-    file: File = None,
+    x: ArrayLike, errors: ArrayLike, *, xlabel: str, order: float | None = None
 ) -> Picture:
     """Errors on logarithmic axes, with a guide whose slope has the size `order`.
 
@@ -146,8 +136,8 @@ def convergence(
             ticks = [f"{value:,.0f}" if value >= 100 else f"{value:.3g}" for value in x]
             axes.set_xticks(x, ticks)
             axes.set_xticks([], minor=True)
-    _style(axes, xlabel, ylabel)
-    return Picture(figure).saved(file)
+    _style(axes, xlabel, r"relative error of $\langle J\rangle$")
+    return Picture(figure)
 
 
 def _guide(axes: Axes, x: np.ndarray, errors: np.ndarray, order: float) -> None:
@@ -158,9 +148,7 @@ def _guide(axes: Axes, x: np.ndarray, errors: np.ndarray, order: float) -> None:
     axes.legend(frameon=False)
 
 
-def sweep(
-    csv_path: str | Path, *, x: str = "pe", y: str = "mean_uptake", file: File = None
-) -> Picture:
+def sweep(csv_path: str | Path, *, x: str = "pe", y: str = "mean_uptake") -> Picture:
     """Two columns of a sweep: a curve for each setting of the rest, or a cloud if they are many.
 
     Failed cases are left out, and those that missed their tolerance are crossed.
@@ -186,7 +174,7 @@ def sweep(
         axes.legend(named.values(), named.keys(), frameon=False, fontsize="small")
     axes.set(xscale=_scale(xs), yscale=_scale(ys))
     _style(axes, labels.column(x), labels.column(y))
-    return Picture(figure).saved(file)
+    return Picture(figure)
 
 
 def _curve(axes: Axes, x: np.ndarray, y: np.ndarray, index: int) -> None:

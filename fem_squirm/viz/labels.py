@@ -16,11 +16,14 @@ _COLUMNS = {
     "power": r"power $\mathcal{P}$",
     "efficiency": r"efficiency $\eta$",
     "damkohler": "Da",
+    "t": "$t$",
+    "uptake": "uptake $J$",
+    "c": "$c$",
 }
 
 
 def column(key: str) -> str:
-    """The axis label for a column of a sweep."""
+    """The axis label for a column of a table."""
     name = key.rpartition(".")[2]
     return _COLUMNS.get(name, literal(name.replace("_", " ")))
 

@@ -5,16 +5,15 @@ from typing import Any
 from fem_squirm.fields import Field, Tessellation
 from fem_squirm.viz.framing import Frame
 from fem_squirm.viz.panel import OUTLINE_POINTS, Panel
-from fem_squirm.viz.picture import PRINT_DPI, File, Picture, check_format, new_figure
+from fem_squirm.viz.picture import PRINT_DPI, Picture, new_figure
 from fem_squirm.viz.sheet import fine_subdivisions, in_space
 
 
-def plot_mesh(field: Field, file: File = None) -> Picture:
+def plot_mesh(field: Field) -> Picture:
     """The curved cells of a field's mesh: in the whole domain, around the body and at its wall.
 
     Only the half-plane ρ ≥ 0 is meshed, so only that is drawn.
     """
-    check_format(file)
     fine = field.tessellate(fine_subdivisions(field))
     outline = field.outline(OUTLINE_POINTS)
     body = Frame.around(outline)
@@ -38,7 +37,7 @@ def plot_mesh(field: Field, file: File = None) -> Picture:
         panel.image(_edges(fine, frame), 1.6 * PRINT_DPI, color="#0b3c5d", line_width=2.5)
         axes.set_title(title, fontsize="medium")
         axes.locator_params(nbins=5)
-    return Picture(figure).saved(file)
+    return Picture(figure)
 
 
 def _above_axis(centre: float, reach: float) -> Frame:

@@ -8,21 +8,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fem_squirm import fourier
-from fem_squirm.errors import InputError, number
+from fem_squirm.errors import InputError
 from fem_squirm.result_data import ResultData
 from fem_squirm.viz import labels, markers
 from fem_squirm.viz.framing import Frame, body_and_wake
 from fem_squirm.viz.panel import OUTLINE_POINTS, Panel, Scale
-from fem_squirm.viz.picture import (
-    PRINT_DPI,
-    SCREEN_DPI,
-    File,
-    Movie,
-    Picture,
-    check_format,
-    literal,
-    new_figure,
-)
+from fem_squirm.viz.picture import PRINT_DPI, SCREEN_DPI, Movie, Picture, new_figure
 from fem_squirm.viz.sheet import Sheet
 from fem_squirm.viz.streamlines import Streamlines
 
@@ -129,20 +120,8 @@ def movie(result: ResultData, t: float) -> Movie:
     return Movie(figure, len(times), seek)
 
 
-def plot_difference(
-    first: ResultData,
-    second: ResultData,
-    *,
-    file: File = None,
-    t: float = 0.0,
-    names: tuple[str, str] | None = None,
-) -> Picture:
-    """c of two results at time t, and the second less the first, where both are defined.
-
-    The panels bear `names`, or else the names of the methods.
-    """
-    t = number("t", t)
-    check_format(file)
+def plot_difference(first: ResultData, second: ResultData, *, t: float = 0.0) -> Picture:
+    """c of two methods at time t, and the second less the first, where both are defined."""
     fields = [result._field("concentration") for result in (first, second)]
     frame = body_and_wake(fields[0], _NARROW).within(body_and_wake(fields[1], _NARROW))
     sheets = [Sheet.of(field, frame) for field in fields]
@@ -154,7 +133,7 @@ def plot_difference(
     largest = float(np.abs(gap.harmonics).max()) or 1.0
     common = Scale.of("concentration", *sheets)
     scales = (common, common, Scale("difference in $c$", "RdBu_r", -largest, largest))
-    one, other = map(literal, names or (first.method, second.method))
+    one, other = first.method, second.method
 
     figure, row = _row(frame, 3, 2.9, above=0.3)
     figure.suptitle(labels.case_and_time(first, t), fontsize="medium")
@@ -167,7 +146,7 @@ def plot_difference(
         axes.label_outer()
     scales[1].add_bar(row[1])
     scales[2].add_bar(row[2])
-    return Picture(figure).saved(file)
+    return Picture(figure)
 
 
 def _row(frame: Frame, count: int, inches: float, above: float = 0.0) -> tuple[Figure, list[Axes]]:

@@ -1,12 +1,9 @@
 """The outcome of solving one case by several methods."""
 
-from __future__ import annotations
-
 import logging
-from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -15,11 +12,9 @@ from fem_squirm.errors import InputError
 from fem_squirm.result import Result
 from fem_squirm.studies import report
 from fem_squirm.studies.compare.gaps import Pair
-from fem_squirm.studies.compare.outcome import FILES, Outcome
+from fem_squirm.studies.compare.outcome import Outcome
 from fem_squirm.studies.report import Listing, small
-
-if TYPE_CHECKING:
-    from fem_squirm.viz import Picture
+from fem_squirm.viz import Picture, charts, plot_difference
 
 _WORDS = {True: "yes", False: "NO", None: "unknown"}
 
@@ -87,22 +82,20 @@ class Comparison(Outcome):
     def latex(self) -> str:
         return report.latex_table(f"{self._title()}. {self.verdict}", *self._listings())
 
-    def plot(self, file: str | Path | None = None) -> Picture:
-        from fem_squirm.viz import charts
-
+    def _chart(self) -> Picture:
         t = np.linspace(0, 2 * np.pi, 361)
         curves = {method: (t, result.uptake(t)) for method, result in self.results.items()}
-        return charts.comparison(curves, xlabel="$t$", ylabel="uptake $J$", file=file)
+        return charts.comparison(curves, xlabel="$t$", ylabel="uptake $J$")
 
-    def _details(self) -> dict[str, Any]:
-        return {
+    def summary(self) -> dict[str, Any]:
+        return super().summary() | {
             "methods": {method: result.summary() for method, result in self.results.items()},
             "pairs": [asdict(pair) | {"agree": pair.agree} for pair in self.pairs],
             "left_out": self.left_out,
             "notes": list(self.notes),
         }
 
-    def _csv(self) -> tuple[Sequence[str], Iterable[Iterable[Any]]]:
+    def _csv(self) -> report.Csv:
         header = "first second quantity gap allowed agree"
         return header.split(), (
             (pair.first, pair.second, quantity, gap.size, gap.allowed, gap.agree)
@@ -112,8 +105,6 @@ class Comparison(Outcome):
         )
 
     def _write(self, folder: Path) -> None:
-        from fem_squirm.viz import plot_difference
-
         super()._write(folder)
         pairs = [pair for pair in self.pairs if pair.field is not None]
         if not pairs:
@@ -121,7 +112,7 @@ class Comparison(Outcome):
         pair = next((pair for pair in pairs if pair.agree is False), pairs[0])
         first, second = self.results[pair.first], self.results[pair.second]
         try:
-            plot_difference(first, second, file=folder / FILES[-1])
+            plot_difference(first, second).save(folder / "field.png")
         except InputError as error:  # a machine without OpenGL still gets the tables and charts
             logging.getLogger("fem_squirm").warning("The fields were not drawn: %s", error)
 

@@ -1,11 +1,8 @@
 """The outcome of checking a user's table."""
 
-from __future__ import annotations
-
-from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -17,20 +14,9 @@ from fem_squirm.studies.compare.mixups import Match
 from fem_squirm.studies.compare.outcome import Outcome
 from fem_squirm.studies.compare.user_table import UserTable
 from fem_squirm.studies.report import Listing, small
-
-if TYPE_CHECKING:
-    from fem_squirm.viz import Picture
+from fem_squirm.viz import Picture, charts, labels
 
 _SHOWN, _IN_JSON = 20, 1000
-_LABELS = {
-    "pe": "Pe",
-    "epsilon": r"$\varepsilon$",
-    "pe_swim": r"Pe$_U$",
-    "t": "$t$",
-    "mean_uptake": r"mean uptake $\langle J\rangle$",
-    "uptake": "uptake $J$",
-    "c": "$c$",
-}
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -103,22 +89,20 @@ class TableCheck(Outcome):
         worst = f" The {_SHOWN} worst rows are shown." if len(self.gaps) > _SHOWN else ""
         return report.latex_table(f"{self._title()}. {self.verdict}{worst}", self._listing())
 
-    def plot(self, file: str | Path | None = None) -> Picture:
-        from fem_squirm.viz import charts
-
+    def _chart(self) -> Picture:
         table = self.table
         if table.quantity == "c":  # no one coordinate orders the points of a field
             rows = np.argsort(-self.ours)
             x, xlabel = np.arange(1, len(rows) + 1), "points, in the order of falling $c$"
         else:
             ((name, x),) = table.points.items()
-            rows, xlabel = np.arange(len(x)), _LABELS[name]
+            rows, xlabel = np.arange(len(x)), labels.column(name)
         curves = {self.method: (x, self.ours[rows]), "yours": (x, table.values[rows])}
-        return charts.comparison(curves, xlabel=xlabel, ylabel=_LABELS[table.quantity], file=file)
+        return charts.comparison(curves, xlabel=xlabel, ylabel=labels.column(table.quantity))
 
-    def _details(self) -> dict[str, Any]:
+    def summary(self) -> dict[str, Any]:
         columns = self._columns(self._worst(_IN_JSON))
-        return {
+        return super().summary() | {
             "against": str(self.file),
             "quantity": self.table.quantity,
             "method": self.method,
@@ -131,7 +115,7 @@ class TableCheck(Outcome):
             "notes": list(self.notes),
         }
 
-    def _csv(self) -> tuple[Sequence[str], Iterable[Iterable[Any]]]:
+    def _csv(self) -> report.Csv:
         columns = self._columns(np.arange(len(self.gaps)))
         return list(columns), zip(*columns.values(), strict=True)
 

@@ -3,23 +3,17 @@
 from __future__ import annotations
 
 from dataclasses import asdict, dataclass
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from fem_squirm.case import Case, Resolution
-from fem_squirm.io import files
-from fem_squirm.io.text import to_json
 from fem_squirm.result import Result
 from fem_squirm.result_data import ResultData
 from fem_squirm.studies import report
 from fem_squirm.studies.refine.ladder import SETTINGS
 from fem_squirm.studies.refine.richardson import GEOMETRIC, STATEMENTS
 from fem_squirm.studies.report import Listing, plain, small
+from fem_squirm.viz import Picture, charts
 
-if TYPE_CHECKING:
-    from fem_squirm.viz import Picture
-
-FILES = ("refine.json", "refine.csv", "refine.tex", "refine.png", "refine.pdf")
 _AXES = {
     "mesh": "radial cells",
     "degree": "degree of the elements",
@@ -67,7 +61,7 @@ class Level:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Refinement:
+class Refinement(report.Study):
     """How ⟨J⟩ converges in one setting.
 
     Attributes:
@@ -79,6 +73,8 @@ class Refinement:
         gci: Grid-convergence index: a bound on the finest level's relative error from this setting.
         automatic: The solve to `tol`, whose estimate covers all settings.
     """
+
+    _name = "refine"
 
     case: Case
     vary: str
@@ -176,10 +172,8 @@ class Refinement:
         )
         return report.latex_table(caption, self._listing())
 
-    def plot(self, file: str | Path | None = None) -> Picture:
+    def _chart(self) -> Picture:
         """The error of each level, on logarithmic axes."""
-        from fem_squirm.viz import charts
-
         shown = [level for level in self.levels if level.setting > 0]
         power_law = self.status == "asymptotic" and self.vary in ("mesh", "domain")
         return charts.convergence(
@@ -187,22 +181,11 @@ class Refinement:
             [level.error or 0 for level in shown],
             xlabel=_AXES[self.vary],
             order=self.observed_order if power_law else self.formal_order,
-            file=file,
         )
 
-    def save(self, folder: str | Path, *, overwrite: bool = False) -> Path:
-        """Write JSON, CSV, LaTeX and the figure into a new folder, whole or not at all."""
-        return report.save(folder, self._write, FILES, overwrite)
-
-    def _write(self, folder: Path) -> None:
-        summary, table, latex, *figures = (folder / name for name in FILES)
-        files.write_text(summary, to_json(self.summary()) + "\n")
+    def _csv(self) -> report.Csv:
         rows = [_flat(level) for level in self.levels]
-        files.write_csv(table, list(rows[0]), (row.values() for row in rows))
-        files.write_text(latex, self.latex())
-        picture = self.plot()
-        for figure in figures:
-            picture.save(figure)
+        return list(rows[0]), (row.values() for row in rows)
 
     def _title(self) -> str:
         return f"Refinement of the {self.vary} for {report.describe(self.case)}"
