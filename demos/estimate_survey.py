@@ -21,6 +21,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+from loky import cpu_count
 from tqdm import tqdm
 
 import fem_squirm as fs
@@ -29,7 +30,6 @@ from fem_squirm.api import METHODS
 from fem_squirm.io.files import check_file, write_csv, write_text
 from fem_squirm.io.text import to_json
 from fem_squirm.strokes import random
-from fem_squirm.studies.sweep.executors import available_cores
 
 SEED, CASES = 1210, 300
 KINDS = (
@@ -242,7 +242,7 @@ if __name__ == "__main__":
     parser.add_argument("--quick", action="store_true", help="a few easy cases")
     parser.add_argument("--out", type=Path, default=Path("output/paper"), metavar="DIR")
     parser.add_argument("--cases", type=int, metavar="N", help=f"by default {CASES}")
-    parser.add_argument("--workers", type=int, default=available_cores(), metavar="N")
+    parser.add_argument("--workers", type=int, default=cpu_count(), metavar="N")
     parser.add_argument("--references-only", action="store_true", help="only fill the cache")
     parser.add_argument("--method", default="fem", choices=METHODS, help="the method on trial")
     args = parser.parse_args()

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 
 from fem_squirm import parallel
 from fem_squirm.errors import InputError, choice, number
@@ -11,8 +12,8 @@ from fem_squirm.viz import charts, cutaway, meshes, picture, planes
 from fem_squirm.viz.picture import File, Picture
 
 _DRAW: dict[str, Callable[[ResultData, float], Picture]] = {
-    "concentration": planes.concentration,
-    "adjoint": planes.adjoint,
+    "concentration": partial(planes.instant, "concentration"),
+    "adjoint": partial(planes.instant, "adjoint"),
     "mesh": lambda result, _: meshes.plot_mesh(result._field("concentration")),
     "cutaway": cutaway.cutaway,
     "snapshots": planes.snapshots,

@@ -59,17 +59,8 @@ class Scene:
         return artists
 
 
-def concentration(result: ResultData, t: float) -> Picture:
-    """c at time t, with the streamlines of that instant."""
-    return _instant(result, "concentration", t)
-
-
-def adjoint(result: ResultData, t: float) -> Picture:
-    """g at time t, with the streamlines of the flow itself, against which g is carried."""
-    return _instant(result, "adjoint", t)
-
-
-def _instant(result: ResultData, name: str, t: float) -> Picture:
+def instant(name: str, result: ResultData, t: float) -> Picture:
+    """c or g at time t, with the streamlines of that instant. g is carried against them."""
     scene = Scene.of(result, name, WIDE, np.array([t]))
     figure, (axes,) = _row(scene.frame, 1, 5.8)
     scene.draw(scene.panel(axes), t)

@@ -5,7 +5,6 @@ Each place is a list of executors, with an entry for every case that may be unde
 
 import os
 import signal
-import sys
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -14,20 +13,18 @@ from contextlib import contextmanager, suppress
 from functools import partial
 from typing import Any
 
+from loky import ProcessPoolExecutor
+
 from fem_squirm import parallel
-from fem_squirm.studies.sweep.jobs import Job, Row, load_solvers, solve_row
+from fem_squirm.studies.sweep.jobs import Job, Row, solve_row
 
 _THREADS = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _LAUNCHER = ("PMI_", "PMIX_", "OMPI_COMM_", "SLURM_STEP_")  # a worker is not a rank of any job
 _FILES_PER_WORKER = 8  # loky holds 7 pipe ends open for each, and the rest is left to the program
+_LOAD = "import mpi4py.MPI, fem_squirm.api"  # fails if the installation is broken
 _POLL = 0.004  # seconds between the root's looks for rows, which take time from its own solve
 
 _jobs_of_every_rank: list[Job] = []
-
-
-def available_cores() -> int:
-    """The cores that this process may use."""
-    return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
 
 
 @contextmanager
@@ -54,15 +51,13 @@ class _Worker(Executor):
 
     def submit(self, call: Callable[..., Any], /, *args: Any, **keywords: Any) -> Future[Any]:
         """Start a call, in a new process if there is none alive."""
-        from loky import ProcessPoolExecutor
-
         if self._pool is not None:
             with suppress(BrokenExecutor):
                 return self._pool.submit(call, *args, **keywords)
             if error := self._loading.exception():  # no fault of any case
                 raise OSError(f"a worker process could not start: {error}")
         self._pool = ProcessPoolExecutor(1, initializer=_initializer(os.getpid()), env=_THREADS)
-        self._loading: Future[None] = self._pool.submit(load_solvers)
+        self._loading: Future[None] = self._pool.submit(exec, _LOAD)
         return self.submit(call, *args, **keywords)
 
     def stop(self, kill: bool) -> None:

@@ -46,13 +46,6 @@ class Job:
         return case
 
 
-def load_solvers() -> None:
-    """Import what `solve_row` needs, so that a broken installation does not pass for bad cases."""
-    from mpi4py import MPI  # noqa: F401
-
-    from fem_squirm import api  # noqa: F401
-
-
 def solve_row(job: Job, method: str) -> Row:
     """Solve one case in this process alone. Whatever goes wrong becomes the row's reason."""
     from mpi4py import MPI

@@ -1,11 +1,14 @@
 """A sweep from start to end."""
 
 import sys
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Executor
 from contextlib import AbstractContextManager, closing, nullcontext
 from functools import partial
 from pathlib import Path
+
+import loky
+from tqdm import tqdm
 
 from fem_squirm import parallel
 from fem_squirm.case import Case
@@ -66,8 +69,13 @@ def sweep(
                 journal.open(Path(file), overwrite=overwrite)
             missing = journal.missing(retry=retry)
             tasks = ((index, task_of(index)) for index in missing)
-            with closing(rows_from(slots, jobs, tasks)) as rows:
-                _record(rows, journal, len(jobs), len(jobs) - len(missing), progress)
+            with (
+                closing(rows_from(slots, jobs, tasks)) as rows,
+                _bar(jobs, missing, progress) as bar,
+            ):
+                for index, row in rows:
+                    journal.add(index, row)
+                    bar.update()
         return journal.finish()
 
     def task_of(index: int) -> Task | Row:
@@ -95,7 +103,7 @@ def _place(
     if on_ranks:
         return executors.ranks(jobs)
     if executor is None:
-        count = executors.available_cores() if workers is None else workers
+        count = loky.cpu_count() if workers is None else workers
         return executors.processes(integer("workers", count, 1, 1024))
     if not isinstance(executor, Executor):
         raise InputError(
@@ -105,16 +113,8 @@ def _place(
     return nullcontext([executor] * _QUEUED)
 
 
-def _record(
-    rows: Iterator[tuple[int, Row]], journal: Journal, total: int, done: int, progress: bool
-) -> None:
-    from tqdm import tqdm
-
+def _bar(jobs: Sequence[Job], missing: Sequence[int], shown: bool) -> tqdm:
     # Into a log file, a line now and then is enough.
     interval = 0.2 if sys.stderr.isatty() or "ipykernel" in sys.modules else 5
-    with tqdm(
-        total=total, initial=done, unit="case", disable=not progress, mininterval=interval
-    ) as bar:
-        for index, row in rows:
-            journal.add(index, row)
-            bar.update()
+    done = len(jobs) - len(missing)
+    return tqdm(total=len(jobs), initial=done, unit="case", disable=not shown, mininterval=interval)
