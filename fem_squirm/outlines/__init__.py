@@ -1,0 +1,1 @@
+"""The meridian of a body as a curve. Every method shares it, and it knows of no mesh."""
