@@ -1,0 +1,58 @@
+"""How exact a profile's points are: the grid that they were rounded to, and their scatter."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from fem_squirm.outlines.points import turns
+
+ROUND_OFF = 3e-12
+"""The least noise, as a part of the largest coordinate. It allows for 12 printed digits."""
+
+
+def grid_step(x: np.ndarray) -> float:
+    """The pixel, or last decimal, to which both coordinates were rounded; 0 if there is none."""
+    extent = max(np.ptp(x.real), np.ptp(x.imag))
+    gaps = np.concatenate([np.diff(np.unique(part)) for part in (x.real, x.imag)])
+    gaps = np.sort(gaps[gaps > 1e-9 * extent])
+    if len(gaps) < 6:
+        return 0.0
+    # Pixels that were scaled to a unit of length, and then printed, lie only near their grid.
+    for parts in (1, 2, 3):
+        step = gaps[0] / parts
+        for limit in (1.5, 4, 16, np.inf):
+            near = gaps[gaps <= limit * gaps[0]]
+            step = near.sum() / np.round(near / step).sum()
+        slack = 0.1 if len(gaps) > 15 else 1e-3
+        offsets = np.r_[x.real - x.real.min(), x.imag - x.imag.min()] / step
+        if np.abs(offsets - np.round(offsets)).max() < slack:
+            # A coarse grid is that of a drawing, whose points are meant exactly.
+            return float(step) if step < extent / 15 else 0.0
+    values = np.r_[x.real, x.imag]
+    for step in 10.0 ** (np.floor(np.log10(extent)) - np.arange(1, 11)):
+        if np.abs(values / step - np.round(values / step)).max() < 1e-3:
+            return float(step)
+    return 0.0
+
+
+def scatter(x: np.ndarray) -> float:
+    """The noise in traced points: how far they typically lie from a curve through their neighbours.
+
+    What a polynomial misses of a smooth curve falls as its degree rises, and what it misses of
+    noise does not. The median keeps corners and tips, which are shape, from counting.
+    """
+    if len(x) < 20 or (len(x) < 40 and np.median(np.abs(turns(x))) > 0.25):
+        return 0.0
+    low, high = _misfit(x, 7, 4), _misfit(x, 11, 8)
+    middle = _misfit(x, 9, 6)
+    return middle if high > 0.55 * middle and (middle > 0.4 * low or len(x) > 100) else 0.0
+
+
+def _misfit(x: np.ndarray, points: int, terms: int) -> float:
+    """The noise that would explain what polynomials miss of each run of so many points."""
+    windows = sliding_window_view(x, points)
+    chord = windows[:, -1:] - windows[:, :1]
+    local = (windows - windows.mean(axis=1, keepdims=True)) / np.where(chord == 0, 1, chord)
+    basis = np.linalg.qr(local.real[..., None] ** np.arange(terms))[0]
+    fitted = (basis @ (basis.mT @ local.imag[..., None]))[..., 0]
+    misfit = np.linalg.norm(local.imag - fitted, axis=1) * np.abs(chord[:, 0])
+    return float(np.median(misfit) / 1.54)  # the median of χ with 3 degrees of freedom
