@@ -24,7 +24,7 @@ class _Joint:
 
 
 def outline_through(
-    x: np.ndarray, marks: np.ndarray | None, noise: float
+    x: np.ndarray, marks: np.ndarray | None, noise: float, seek: bool = True
 ) -> tuple[Outline, float, list[complex]]:
     """The outline, the bound on its mean distance, and corners that the marks seem to leave out.
 
@@ -32,10 +32,11 @@ def outline_through(
         x: Positions from the front pole to the rear.
         marks: Which are edges or tips. With None they are found.
         noise: The root-mean-square rounding of the positions.
+        seek: Whether to look for breaks. Among noisy points, chance would make many.
     """
     if marks is None and is_polygon(x) and (np.abs(turns(x)[1:-1]) > SHARP).all():
         marks = np.abs(turns(x)) > SHARP
-    joints, unmarked = _joints(x, marks, noise)
+    joints, unmarked = _joints(x, marks, find_breaks(x, noise) if seek else [], noise)
     pieces = [_piece(x, start, end, noise) for start, end in pairwise(joints)]
     arcs, rivals = _joined(x, joints, pieces)
     outline = Outline(tuple(piece.arc for piece in arcs))
@@ -49,11 +50,11 @@ def _piece(x: np.ndarray, start: _Joint, end: _Joint, noise: float) -> Piece:
 
 
 def _joints(
-    x: np.ndarray, marks: np.ndarray | None, noise: float
+    x: np.ndarray, marks: np.ndarray | None, breaks: list[tuple[int, int]], noise: float
 ) -> tuple[list[_Joint], list[complex]]:
     """The joints from pole to pole, and the corners that were found but are not marked."""
     marked = [] if marks is None else np.flatnonzero(marks).tolist()
-    found = [b for b in find_breaks(x, noise) if not any(b[0] <= k <= b[1] for k in marked)]
+    found = [b for b in breaks if not any(b[0] <= k <= b[1] for k in marked)]
     spans = sorted({*found, *((k, k) for k in (0, len(x) - 1, *marked))})
     tips = marked if marks is not None else [before for before, _ in found]
     guesses = [_Joint(*span, span[0] in tips) for span in spans]

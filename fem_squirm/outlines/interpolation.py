@@ -45,7 +45,7 @@ def piece_through(x: np.ndarray, poles: tuple[bool, bool], noise: float) -> Piec
     # samples in arc length, and those of a slender or flat body in the length of a round one.
     squat = whole.real / np.ptp(whole.real) + 1j * whole.imag / np.ptp(whole.imag)
     parameters = (np.arange(len(whole), dtype=float), _arc_length(whole), _arc_length(squat))
-    pieces = [_spline(t, whole, first, first + len(x) - 1) for t in parameters]
+    pieces = [_spline(t, whole, first, first + len(x) - 1, noise) for t in parameters]
     return min(pieces, key=lambda piece: swept(piece.arc, piece.rival, piece.steps))
 
 
@@ -86,12 +86,29 @@ def _symmetric(x: np.ndarray, noise: float) -> bool:
     return bool(abs(steps[0] - steps[2]) < 12 * noise < abs(steps[0] - steps[1]))
 
 
-def _spline(t: np.ndarray, x: np.ndarray, first: int, last: int) -> Piece:
-    from scipy.interpolate import make_interp_spline
+def _spline(t: np.ndarray, x: np.ndarray, first: int, last: int, noise: float) -> Piece:
+    """The spline through the points, or near them with fewer knots if their rounding allows.
 
+    Through close points, rounding alone would make the curvature rough.
+    """
+    from scipy.interpolate import make_interp_spline, make_lsq_spline
+
+    def piece(best: Arc, rival: Arc, steps: int) -> Piece:
+        return Piece(section(best, t[first], t[last]), section(rival, t[first], t[last]), steps)
+
+    step, size = np.median(np.abs(np.diff(x))), np.abs(x - x[0]).max()
+    stride = int(min((noise * size**2) ** (1 / 3) * 8 / step, len(x) / 12))
+    while stride > 1:
+        knots = t[np.linspace(0, len(x) - 1, len(x) // stride).round().astype(int)]
+        best, rival = (
+            make_lsq_spline(t, x, np.pad(knots, k, mode="edge"), k) for k in (_DEGREE, _DEGREE - 2)
+        )
+        if np.abs(across(x - best(t), best(t, 1))).max() < 5 * noise:
+            return piece(best, rival, max((last - first) // stride, 2))
+        stride = stride * 2 // 3
     degree = min(_DEGREE, len(x) - 1)
     best, rival = (make_interp_spline(t, x, k) for k in (degree, max(degree - 2, 1)))
-    return Piece(section(best, t[first], t[last]), section(rival, t[first], t[last]), last - first)
+    return piece(best, rival, max(last - first, 2))
 
 
 def _arc_length(x: np.ndarray) -> np.ndarray:

@@ -9,6 +9,11 @@ ROUND_OFF = 3e-12
 """The least noise, as a part of the largest coordinate. It allows for 12 printed digits."""
 
 
+def noise_of(x: np.ndarray, pixel: float) -> float:
+    """The root-mean-square error of points that were rounded to this step, or are scattered."""
+    return max(ROUND_OFF * np.abs(x).max(), pixel / np.sqrt(12), scatter(x))
+
+
 def grid_step(x: np.ndarray) -> float:
     """The pixel, or last decimal, to which both coordinates were rounded; 0 if there is none."""
     extent = max(np.ptp(x.real), np.ptp(x.imag))
@@ -38,13 +43,24 @@ def scatter(x: np.ndarray) -> float:
     """The noise in traced points: how far they typically lie from a curve through their neighbours.
 
     What a polynomial misses of a smooth curve falls as its degree rises, and what it misses of
-    noise does not. The median keeps corners and tips, which are shape, from counting.
+    noise does not. A low quantile keeps corners and tips, which are shape, from counting.
     """
+    found = noise = _scatter(x)
+    # Errors that neighbours share show only among points that are further apart.
+    while noise and len(x) >= 80 and np.median(np.abs(np.diff(x))) < 20 * found:
+        x = x[::2]
+        noise = _scatter(x)
+        found = max(found, noise)
+    return found
+
+
+def _scatter(x: np.ndarray) -> float:
     if len(x) < 20 or (len(x) < 40 and np.median(np.abs(turns(x))) > 0.25):
         return 0.0
     low, high = _misfit(x, 7, 4), _misfit(x, 11, 8)
     middle = _misfit(x, 9, 6)
-    return middle if high > 0.55 * middle and (middle > 0.4 * low or len(x) > 100) else 0.0
+    level = 0.5 * middle < high < 2.5 * middle and (middle > 0.4 * low or len(x) > 100)
+    return middle if level else 0.0
 
 
 def _misfit(x: np.ndarray, points: int, terms: int) -> float:
@@ -55,4 +71,4 @@ def _misfit(x: np.ndarray, points: int, terms: int) -> float:
     basis = np.linalg.qr(local.real[..., None] ** np.arange(terms))[0]
     fitted = (basis @ (basis.mT @ local.imag[..., None]))[..., 0]
     misfit = np.linalg.norm(local.imag - fitted, axis=1) * np.abs(chord[:, 0])
-    return float(np.median(misfit) / 1.54)  # the median of χ with 3 degrees of freedom
+    return float(np.quantile(misfit, 0.3) / 1.19)  # that quantile of χ with 3 degrees of freedom

@@ -20,7 +20,7 @@ def pole_to_pole(rows: np.ndarray, slack: float = 0.0) -> tuple[np.ndarray, np.n
     rho = -rho if rho.max() < -rho.min() else rho
     if rho.max() <= 0 or np.ptp(z) == 0:
         raise InputError("the outline encloses no volume")
-    slack = max(slack, _ON_AXIS * rho.max())
+    slack = np.clip(slack, _ON_AXIS * rho.max(), 0.2 * rho.max())
     if rho.min() < -slack:
         raise InputError(
             "the outline crosses the axis: give one side only, from pole to pole, "
@@ -32,8 +32,8 @@ def pole_to_pole(rows: np.ndarray, slack: float = 0.0) -> tuple[np.ndarray, np.n
     distinct = np.flatnonzero(np.r_[True, np.abs(np.diff(x)) > 1e-9 * rho.max()])
     x, marks = x[distinct], np.logical_or.reduceat(rows[:, 2:].any(axis=1), distinct)
     # A tracing may be closed along the axis; only the last point there, at each end, is a pole.
-    off = np.flatnonzero(x.imag > 1e-9 * rho.max())
-    side = slice(max(off[0] - 1, 0), off[-1] + 2)
+    off, on = np.flatnonzero(x.imag > slack), np.flatnonzero(x.imag <= 1e-9 * rho.max())
+    side = slice(max(on[on < off[0]], default=0), min(on[on > off[-1]], default=len(x)) + 1)
     x, marks = x[side], marks[side]
     for end in (x[0], x[-1]):
         if end.imag > slack:

@@ -1,14 +1,28 @@
 """From the points that a user gives to a body's shape."""
 
+from contextlib import suppress
+from dataclasses import replace
+
 import numpy as np
 
+from fem_squirm.errors import InputError
 from fem_squirm.outlines.arcs import mirrored
+from fem_squirm.outlines.breaks import find_breaks
+from fem_squirm.outlines.contour import fold, is_contour
+from fem_squirm.outlines.corners import outline_with_corners
+from fem_squirm.outlines.doubt import moved_outlines
 from fem_squirm.outlines.exact import outline_through
-from fem_squirm.outlines.noise import ROUND_OFF, grid_step, scatter
+from fem_squirm.outlines.noise import ROUND_OFF, grid_step, noise_of
 from fem_squirm.outlines.offset import require_sound
-from fem_squirm.outlines.outline import Outline, Shape
-from fem_squirm.outlines.points import bridge_gaps, pole_to_pole, require_simple
+from fem_squirm.outlines.outline import SHARP, Outline, Shape
+from fem_squirm.outlines.points import bridge_gaps, is_polygon, pole_to_pole, require_simple, turns
 from fem_squirm.outlines.rounding import rounded
+from fem_squirm.outlines.smoothing import fair_outline
+
+# Noise, as a part of the body's size. Below the first it is the rounding of exact numbers, and
+# counts in the error estimate. Below the second, lines, circles and joints still show through it.
+_EXACT, _FINE = 1e-6, 3e-5
+_CROSSES = "the smooth curve through the outline's points needs more of them: it crosses itself"
 
 
 def shape_through(
@@ -18,31 +32,178 @@ def shape_through(
     aspect: float | None = None,
     rounding: float | None = None,
 ) -> Shape:
-    """The body whose meridian runs through rows of (z, ρ) or (z, ρ, corner)."""
-    given, marks = pole_to_pole(points)
-    require_simple(given, "the outline crosses itself")
-    noise = max(ROUND_OFF * np.abs(given).max(), grid_step(given) / 12**0.5, scatter(given))
-    noise = min(noise, 1e-5 * np.ptp(given.real))
-    x, marks = bridge_gaps(given, marks, noise)
-    outline, error, _ = outline_through(x, marks if points.shape[1] > 2 else None, noise)
-    require_sound(
-        outline,
-        "the smooth curve through the outline's points needs more of them: it crosses itself",
+    """The body that a profile or a contour describes.
+
+    Args:
+        points: Rows of (z, ρ) or (z, ρ, corner) from pole to pole, or of (X, Y) round a contour.
+        smoothing: Their root-mean-square scatter. None estimates it, and 0 takes them as exact.
+        flip: Whether to swap the front and the rear.
+        aspect: The length over the greatest diameter, to which the body is stretched along z.
+        rounding: The radius of its edges and tips, over the radius of equal volume.
+    """
+    if is_contour(points):
+        shape = _from_contour(points, smoothing, flip)
+    else:
+        shape = _from_side(points, smoothing)
+        shape = flipped(shape) if flip else shape
+    return finished(shape, aspect, rounding)
+
+
+def flipped(shape: Shape) -> Shape:
+    """The shape with its front and rear swapped."""
+    first, *others = (
+        Outline(tuple(map(mirrored, outline.arcs[::-1])))
+        for outline in (shape.outline, *shape.alternatives)
     )
-    notes = []
-    if len(x) > len(given):
-        notes.append(
+    return replace(shape, outline=first, alternatives=tuple(others), points=-shape.points.conj())
+
+
+def finished(shape: Shape, aspect: float | None = None, rounding: float | None = None) -> Shape:
+    """The shape, in any units, stretched to `aspect`, rounded, and then normalised."""
+    stretch = 1.0 if aspect is None else aspect / _aspect(shape.outline)
+    outline = rounded(shape.outline.transformed(stretch), rounding or 0)
+    others = []
+    for other in shape.alternatives:
+        other = other.transformed(1.0 if aspect is None else aspect / _aspect(other))
+        # A rounding that only just fits the body may not fit its neighbours.
+        with suppress(InputError):
+            others.append(rounded(other, rounding or 0).normalised())
+    size = outline.radius
+    points = stretch * shape.points.real + 1j * shape.points.imag
+    return Shape(
+        outline.normalised(),
+        shape.error * max(stretch, 1) / size,
+        tuple(others),
+        (points - outline.centre) / size,
+        size * shape.size,
+        shape.notes,
+    )
+
+
+def _aspect(outline: Outline) -> float:
+    """The length over the greatest diameter."""
+    extremes = []
+    for way in (1, -1, 1j):
+        s = np.union1d(np.linspace(0, 1, 2049), outline.joints)
+        for _ in range(3):
+            reach = (outline.position(s) / way).real
+            k = int(reach.argmax())
+            s = np.unique(np.interp(k + np.linspace(-1, 1, 65), np.arange(len(s)), s))
+        extremes.append(reach.max())
+    return float((extremes[0] + extremes[1]) / (2 * extremes[2]))
+
+
+def _from_side(rows: np.ndarray, smoothing: float | None) -> Shape:
+    raw = rows[:, :2] @ [1, 1j]
+    raw = raw[np.r_[True, np.diff(raw) != 0]]
+    pixel = grid_step(raw)
+    noise = smoothing or noise_of(raw, pixel)
+    given, marks = pole_to_pole(rows, max(1.5 * pixel, 4 * noise))
+    size, round_off = _size(given), ROUND_OFF * np.abs(given).max()
+    drawn = not smoothing and _has_straight_sides(given, marks, round_off, pixel)
+    if drawn or (smoothing == 0 and noise > _FINE * size):
+        noise = round_off
+    x, marks = bridge_gaps(given, marks, noise)
+    known = marks if rows.shape[1] > 2 else None
+    if noise > _FINE * size:
+        shape = _traced(x, known, noise, max(pixel / 2, noise))
+    else:
+        require_simple(given, "the outline crosses itself")
+        shape = _exact(x, known, noise, seek=drawn or noise_of(raw, pixel) <= _FINE * size)
+        if smoothing != 0 and noise > _EXACT * size:
+            others = moved_outlines(shape.outline, 2 * noise)
+            shape = replace(shape, error=max(shape.error - 4 * noise, 0), alternatives=others)
+        elif smoothing != 0 and drawn and pixel == 1 and len(given) > 20:
+            shape = replace(shape, alternatives=moved_outlines(shape.outline, pixel / 2))
+    notes = shape.notes
+    if len(x) > len(given) and not is_polygon(given):
+        gaps = (
             "The outline has long gaps between its points, which were taken as straight. "
             "If they are not, give more points there."
         )
-    if flip:
-        outline, given = Outline(tuple(map(mirrored, outline.arcs[::-1]))), -given.conj()
-    if aspect is not None:
-        fine = outline.position(np.linspace(0, 1, 20001))
-        stretch = aspect * 2 * fine.imag.max() / np.ptp(fine.real)
-        outline, given = outline.transformed(stretch), stretch * given.real + 1j * given.imag
-    outline = rounded(outline, rounding or 0)
-    size = outline.radius
-    return Shape(
-        outline.normalised(), error / size, (), (given - outline.centre) / size, size, tuple(notes)
+        notes = (gaps, *notes)
+    return replace(shape, points=given, notes=notes)
+
+
+def _from_contour(rows: np.ndarray, smoothing: float | None, flip: bool) -> Shape:
+    side = fold(rows, flip)
+    x, _ = pole_to_pole(np.column_stack([side.mean.real, side.mean.imag]))
+    if smoothing == 0:
+        shape = _exact(x, None, ROUND_OFF * _size(x), seek=False)
+    else:
+        noise = smoothing or max(side.noise, noise_of(x, 0), 1e-4 * _size(x))
+        shape = _traced(x, None, noise, np.hypot(max(side.pixel / 2, noise), side.asymmetry / 2))
+    return replace(shape, points=side.points, notes=side.notes + shape.notes)
+
+
+def _size(x: np.ndarray) -> float:
+    """Roughly the radius of equal volume."""
+    return float(np.cbrt(np.ptp(x.real) / 2 * x.imag.max() ** 2))
+
+
+def _has_straight_sides(x: np.ndarray, marks: np.ndarray, noise: float, pixel: float) -> bool:
+    """Whether the points lie exactly on a few lines. Their round numbers are then no pixels."""
+    bent = np.abs(turns(x)) > 1e-9
+    if is_polygon(x) and (len(x) < 12 or bent.sum() < 6):
+        return bool(np.abs(np.diff(np.r_[x[0], x[1:-1][bent[1:-1]], x[-1]])).min() > 2 * pixel)
+    explained = marks.copy()
+    breaks = find_breaks(x, noise)
+    for before, after in breaks:
+        explained[before : after + 1] = True
+    clear = all(np.abs(turns(x)[before : after + 1].sum()) > 0.3 for before, after in breaks)
+    return bool(explained[bent].all() and clear and len(breaks) < 8)
+
+
+def _exact(x: np.ndarray, marks: np.ndarray | None, noise: float, seek: bool) -> Shape:
+    outline, error, unmarked = outline_through(x, marks, noise, seek)
+    require_sound(outline, _CROSSES)
+    notes = [] if marks is not None else _corner_notes(outline)
+    if unmarked:
+        notes.append(
+            f"The outline seems to have a corner near {_places(unmarked)}, where the column "
+            "`corner` has none. It was taken as smooth: mark it if it is not."
+        )
+    if error > 1e-3 * outline.radius:
+        notes.append(
+            "The outline has corners, or few points, and the curve between them is in doubt. "
+            "See it with `fem-squirm mesh`, and give more points or a column `corner`."
+        )
+    return Shape(outline, error, notes=tuple(notes))
+
+
+def _traced(x: np.ndarray, marks: np.ndarray | None, noise: float, doubt: float) -> Shape:
+    """The fair curve near the points, whose surface may lie off the body's by `doubt`."""
+    if marks is None:
+        corners, outline, distance = outline_with_corners(x, noise)
+    else:
+        corners, (outline, distance) = marks, fair_outline(x, marks, noise)
+    require_sound(outline, _CROSSES)
+    others: tuple[Outline, ...] = moved_outlines(outline, doubt)
+    with suppress(InputError):
+        closer, _ = fair_outline(x, corners, noise, order=3, strictness=1.2)
+        require_sound(closer, _CROSSES)
+        others += (closer,)
+    note = (
+        f"The outline was smoothed: its points lie {distance:.2g} (rms, in their own units) "
+        "from the body that was solved, and `outline_error` says how much tracing may matter. "
+        "Set `smoothing` to change that."
     )
+    notes = (note, *(_corner_notes(outline) if marks is None else ()))
+    return Shape(outline, alternatives=others, notes=notes)
+
+
+def _corner_notes(outline: Outline) -> list[str]:
+    corners = outline.position(outline.joints[np.abs(outline.turns) > SHARP])
+    if not len(corners):
+        return []
+    return [
+        f"The outline was taken to have sharp corners at {_places(list(corners))}. "
+        "In a table of z and rho, a third column `corner` overrules that."
+    ]
+
+
+def _places(x: list[complex]) -> str:
+    tiny = 1e-9 * np.abs(x).max()
+    z, rho = (np.where(np.abs(part) > tiny, part, 0) for part in (np.real(x), np.imag(x)))
+    places = ", ".join(f"({a:.4g}, {b:.4g})" for a, b in zip(z[:6], rho[:6], strict=True))
+    return f"(z, rho) = {places}{', …' * (len(x) > 6)}"

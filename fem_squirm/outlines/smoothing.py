@@ -1,0 +1,177 @@
+"""The fairest outline that lies within the noise of traced points.
+
+Each arc is a penalised spline (Eilers & Marx, Statist. Sci. 11, 1996): it minimises the squared
+distances of the points plus weighted squares of high differences of its coefficients. The weights
+start large, and are lowered only where a run of points lies further to one side than noise would
+put it (the local squeezing of Davies & Kovac, Ann. Statist. 29, 2001). So a sharp end is followed
+closely while a flat side stays flat.
+"""
+
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from fem_squirm.outlines.arcs import across, section
+from fem_squirm.outlines.outline import Outline
+
+_DEGREE = 5
+_SPANS = 72  # along the whole meridian, for pixels; finer noise gets up to twice as many
+_ROUNDS = 70
+_SLIDING = 0.03  # the weight of a point's offset along the curve, beside its distance from it
+_DEVIATIONS = 3.2  # the mean of a run of true noise is rarely larger, in its standard deviations
+# Pixel errors do not average out along a side that runs near a row: half a pixel is 1.7 σ.
+_LASTING = 0.9
+
+
+def fair_outline(
+    x: np.ndarray, corners: np.ndarray, noise: float, order: int = 4, strictness: float = 1.0
+) -> tuple[Outline, float]:
+    """The outline, and the root-mean-square distance of the points from it.
+
+    Args:
+        x: Positions from the front pole to the rear.
+        corners: Which of them are at edges or tips.
+        noise: Their root-mean-square scatter.
+        order: Of the differences that are penalised.
+        strictness: Above 1, the curve follows the points more closely than the noise demands.
+    """
+    origin, scale = x.real.mean(), np.abs(x - x.real.mean()).max()
+    x, noise = (x - origin) / scale, noise / scale
+    t = _first_parameters(x, noise)
+    ends = t[np.r_[0, 1 + np.flatnonzero(corners[1:-1]), -1]]
+    spans = _SPANS * np.clip((1e-3 / noise) ** 0.25, 1, 2)
+    basis = _Basis(ends, spans, (corners[0], corners[-1]))
+    differences, places = basis.differences(order)
+    x, t, counts = _binned(x, t, int(4 * spans))
+    weights = np.full(len(places), len(x) * (spans / (2 * np.pi)) ** (2 * order) / spans)
+
+    heading = np.ones(len(x), dtype=complex)
+    for sweep in range(_ROUNDS):
+        values = basis.at(t) * heading.conj()[:, None]
+        local, sliding = x * heading.conj(), max(_SLIDING, 0.5**sweep)
+        matrix = values.imag.T @ values.imag + sliding * values.real.T @ values.real
+        matrix += (differences.conj().T @ (weights[:, None] * differences)).real
+        matrix += 1e-15 * np.trace(matrix) / len(matrix) * np.eye(len(matrix))
+        load = values.imag.T @ local.imag + sliding * values.real.T @ local.real
+        curve = basis.curve(np.linalg.solve(matrix, load))
+        t, heading, distances = _projected(curve, x, t)
+        strained = _strained(distances, counts, noise / strictness)
+        if sweep > 5 and not strained.any():
+            break
+        if strained.any() and sweep > 1:
+            gap = np.abs(places[:, None] - t[strained]).min(axis=1)
+            # The stiffer the curve, the further off a weight still holds it.
+            reach = np.maximum(weights, 1) ** (0.5 / order) * 2 / spans
+            weights *= 0.4 ** np.exp(-((gap / reach) ** 2))
+
+    arcs = [section(arc, *span) for arc, span in zip(curve.arcs, pairwise(ends), strict=True)]
+    outline = Outline(tuple(arcs)).transformed(scale, scale, origin)
+    return outline, scale * float(np.sqrt(np.mean(counts * distances**2)))
+
+
+class _Basis:
+    """Uniform B-splines on each arc, with real unknowns that keep the arcs joined."""
+
+    def __init__(self, ends: np.ndarray, spans: float, tips: tuple[bool, bool]) -> None:
+        from scipy.linalg import null_space
+
+        self.ends = ends
+        counts = np.maximum(np.ceil(np.diff(ends) * spans), 4).astype(int)
+        self.knots = [
+            first + (last - first) / count * np.arange(-_DEGREE, count + _DEGREE + 1)
+            for (first, last), count in zip(pairwise(ends), counts, strict=True)
+        ]
+        self.starts = np.r_[0, np.cumsum(counts + _DEGREE)]
+        one = np.eye(self.starts[-1])
+        gaps = [self._row(k - 1, ends[k]) - self._row(k, ends[k]) for k in range(1, len(counts))]
+        on_z, on_rho = list(gaps), list(gaps)
+        for end, near in ((0, one[:_DEGREE]), (-1, one[-_DEGREE:])):
+            if tips[end]:
+                on_rho.append(self._row(end % len(counts), ends[end]))
+            else:  # At a smooth pole z is even and ρ is odd.
+                on_z += list(near - near[::-1])
+                on_rho += list(near + near[::-1])
+        z, rho = (null_space(np.array(rows)) if rows else one for rows in (on_z, on_rho))
+        self.coefficients = np.hstack([z, 1j * rho])
+
+    def _row(self, arc: int, t: float) -> np.ndarray:
+        return _Splines(self, np.eye(self.starts[-1])).arcs[arc](t)
+
+    def at(self, t: np.ndarray) -> np.ndarray:
+        """The position at each t for each unknown."""
+        return _Splines(self, self.coefficients)(t)
+
+    def curve(self, unknowns: np.ndarray) -> "_Splines":
+        """The curve with these unknowns."""
+        return _Splines(self, self.coefficients @ unknowns)
+
+    def differences(self, order: int) -> tuple[np.ndarray, np.ndarray]:
+        """The differences of the coefficients for each unknown, and the t of each difference."""
+        rows = [np.diff(self.coefficients[a:b], order, axis=0) for a, b in pairwise(self.starts)]
+        places = [
+            knots[: len(row)] + (knots[1] - knots[0]) * (_DEGREE + 1 + order) / 2
+            for knots, row in zip(self.knots, rows, strict=True)
+        ]
+        return np.vstack(rows), np.concatenate(places)
+
+
+class _Splines:
+    """A spline on each arc, as one function of t."""
+
+    def __init__(self, basis: _Basis, coefficients: np.ndarray) -> None:
+        from scipy.interpolate import BSpline
+
+        self.ends = basis.ends
+        self.arcs: list[Any] = [
+            BSpline(knots, coefficients[a:b], _DEGREE)
+            for knots, (a, b) in zip(basis.knots, pairwise(basis.starts), strict=True)
+        ]
+
+    def __call__(self, t: np.ndarray, derivative: int = 0) -> np.ndarray:
+        which = np.searchsorted(self.ends[1:-1], t)
+        values = np.empty((len(t), *self.arcs[0].c.shape[1:]), dtype=complex)
+        for index, arc in enumerate(self.arcs):
+            values[which == index] = arc(t[which == index], derivative)
+        return values
+
+
+def _first_parameters(x: np.ndarray, noise: float) -> np.ndarray:
+    """The fraction of the length at each point, by chords too long for the noise to lengthen."""
+    steps = np.abs(np.diff(x))
+    stride = int(np.clip(20 * noise / np.median(steps), 1, max(len(x) // 20, 1)))
+    marks = np.unique(np.r_[np.arange(0, len(x), stride), len(x) - 1])
+    lengths = np.r_[0, np.cumsum(np.abs(np.diff(x[marks])))]
+    rough = np.r_[0, np.cumsum(steps)]
+    return np.interp(rough, rough[marks], lengths / lengths[-1])
+
+
+def _binned(x: np.ndarray, t: np.ndarray, bins: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The means of points that are far closer together than the knots, and their numbers."""
+    _, first, counts = np.unique(np.round(t * bins * 2), return_index=True, return_counts=True)
+    return np.add.reduceat(x, first) / counts, np.add.reduceat(t, first) / counts, counts
+
+
+def _projected(
+    curve: _Splines, x: np.ndarray, t: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """For each point, the t that is nearest to it, the unit tangent there, and its distance."""
+    trials = np.clip(t[:, None] + np.linspace(-0.02, 0.02, 17), 0, 1)
+    gaps = np.abs(curve(trials.ravel()).reshape(trials.shape) - x[:, None])
+    t = trials[np.arange(len(t)), gaps.argmin(axis=1)]
+    for _ in range(2):
+        t = np.clip(t + np.clip(((x - curve(t)) / curve(t, 1)).real, -0.002, 0.002), 0, 1)
+    slope = curve(t, 1)
+    return t, slope / np.abs(slope), across(x - curve(t), slope)
+
+
+def _strained(distances: np.ndarray, counts: np.ndarray, noise: float) -> np.ndarray:
+    """Which points are in a run that lies further to one side of the curve than noise would."""
+    strained = np.zeros(len(distances), dtype=bool)
+    for width in (w for w in (1, 2, 3, 5, 8, 13, 21, 34) if w <= len(distances)):
+        window = np.ones(width)
+        number = np.convolve(counts, window, "valid")
+        mean = np.convolve(counts * distances, window, "valid") / number
+        allowed = noise * np.maximum(_DEVIATIONS / np.sqrt(number), _LASTING)
+        strained |= np.convolve(np.abs(mean) > allowed, window) > 0
+    return strained
