@@ -43,7 +43,7 @@ def header(*cells: str) -> None:
 def timed(work, *arguments, **keywords) -> tuple:
     """The seconds that `work` takes, and its result."""
     structured._kept.cache_clear()
-    general._kept.cache_clear()
+    general._stokes.cache_clear()
     start = time.perf_counter()
     result = work(*arguments, **keywords)
     return time.perf_counter() - start, result

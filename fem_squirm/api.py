@@ -15,6 +15,7 @@ from fem_squirm.errors import choice
 from fem_squirm.fields import Field
 from fem_squirm.methods import METHODS
 from fem_squirm.motion import Motion
+from fem_squirm.outlines.shapes import shape_of
 from fem_squirm.result import Result
 from fem_squirm.result_data import ResultData
 from fem_squirm.strokes import Stroke
@@ -100,9 +101,7 @@ def as_case(problem: Problem, **keys: Any) -> Case:
     given = {key: value for key, value in keys.items() if value is not None}
     case = problem.replace(**given) if isinstance(problem, Case) else Case(problem, **given)  # type: ignore[arg-type]
     if case.body.profile is not None:
-        from fem_squirm.geometry.outline import clean_outline
-
-        clean_outline(case.body.profile)
+        shape_of(case.body)
     return case
 
 

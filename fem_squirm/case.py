@@ -25,7 +25,11 @@ PECLET_KEYS = ("pe", "epsilon", "pe_swim")
 _SHAPES = {
     "sphere": (),
     "spheroid": ("aspect",),
-    "profile": ("profile", "smoothing"),
+    "capsule": ("aspect",),
+    "cylinder": ("aspect", "rounding"),
+    "cone": ("aspect", "rounding"),
+    "double-cone": ("aspect", "rounding"),
+    "profile": ("profile", "smoothing", "flip", "aspect", "rounding"),
     "mesh": ("file", "as_given"),
 }
 
@@ -37,8 +41,8 @@ def _profile(_: str, profile: Any) -> np.ndarray:
     if callable(profile):
         profile = [profile(angle) for angle in np.linspace(0, np.pi, 1025)]
     points = finite_array("the profile", profile)
-    if points.ndim != 2 or points.shape[1] != 2:
-        raise InputError("the profile must be rows of two numbers, z and rho")
+    if points.ndim != 2 or points.shape[1] not in (2, 3):
+        raise InputError("the profile must be rows of two numbers, z and rho, and perhaps corner")
     if len(points) > limits.OUTLINE_POINTS:
         raise InputError(
             f"the profile has {len(points)} points; the limit is {limits.OUTLINE_POINTS}"
@@ -66,7 +70,11 @@ class Body:
 
     shape: str = key(f"one of {', '.join(_SHAPES)}", partial(choice, known=_SHAPES), "sphere")
     aspect: float | None = key(
-        "the length over the greatest diameter", partial(number, low=0.2, high=10)
+        "the length over the greatest diameter", partial(number, low=0.02, high=50)
+    )
+    rounding: float | None = key(
+        "the radius to which edges and tips are rounded, over the radius of equal volume",
+        partial(number, low=0),
     )
     profile: Any = key(
         "rows of (z, ρ) from pole to pole, or a function from [0, π] to (z, ρ)",
@@ -77,6 +85,7 @@ class Body:
         "the scatter of a traced profile, in its own units; estimated by default, and 0 for none",
         partial(number, low=0),
     )
+    flip: bool = key("swap the front and the rear of a profile", boolean, False)
     file: Path | None = key("a gmsh .msh or .geo file", _mesh_file, plain=False)
     as_given: bool = key("solve on the cells of the mesh exactly as they are", boolean, False)
     drive: str = key(
@@ -99,6 +108,11 @@ class Body:
                 raise InputError(
                     f'`{name}` belongs to shape = {" or ".join(owners)}, not "{self.shape}"'
                 )
+        if self.shape == "capsule" and (self.aspect or 1) < 1:
+            raise InputError(
+                "a capsule is no shorter than it is wide: give an aspect of 1 or more, "
+                'or use shape = "cylinder" with `rounding`'
+            )
 
     @property
     def towed(self) -> bool:

@@ -53,4 +53,5 @@ def stroke_digest(stroke: Stroke) -> bytes:
     used = np.nonzero(steps)
     table = np.array([*used, steps[used].real, steps[used].imag]).astype("<i8")
     facts = f"{stroke.name} {size:.9g} {stroke.optimal} {stroke.trajectories is None}"
+    facts += "" if stroke.slip is None else " slip"
     return hashlib.sha256(table.tobytes() + ascii(facts).encode()).digest()

@@ -82,7 +82,7 @@ _BASIC = {
     *_keys("body", "drive smoothing damkohler"),
     *_keys("resolution", "cells degree radius harmonics modes"),
 }
-_ELEMENTS = _BASIC | {"terms"} | _keys("body", "shape aspect profile file as_given")
+_ELEMENTS = _BASIC | {"terms"} | _keys("body", "shape aspect rounding flip profile file as_given")
 _SPHERES = {"body.shape": ("sphere",), "body.drive": ("free", "towed")}
 
 METHODS = {

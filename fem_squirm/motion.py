@@ -35,8 +35,10 @@ class Motion:
         power: 𝒫, the mean rate of working over 12πμa³ω²; None for a towed body.
         drag: Force to tow the rigid body, over that on the sphere of equal volume.
         capacitance: Flux onto a perfect absorber in still fluid, over that onto that sphere.
-        error_estimate: The largest relative error among these, with U relative to √𝒫.
+        error_estimate: The largest relative error among these, ⟨U⟩ and η. That of U(t), and of
+            a mean speed under a thousandth of √𝒫, is relative to √𝒫.
         converged: Whether that estimate meets the tolerance asked for.
+        cause: What most of the estimate comes from, and what to try.
         notes: What else the user should know.
     """
 
@@ -46,6 +48,7 @@ class Motion:
     capacitance: float = 1.0
     error_estimate: float = 0.0
     converged: bool = True
+    cause: str = field(default="", repr=False)
     notes: tuple[str, ...] = field(default=(), repr=False)
 
     @staticmethod
@@ -85,10 +88,9 @@ class Motion:
         """Why the tolerance was not met; None if it was."""
         if self.converged:
             return None
-        return (
-            f"the estimated error {self.error_estimate:.1e} is over tol: the stroke is too sharp "
-            "or too noisy, or the outline too rough, for the flow to be resolved better"
-        )
+        if not np.isfinite(self.error_estimate):
+            return self.cause
+        return f"the estimated error {self.error_estimate:.1e} is over tol: {self.cause}"
 
     def summary(self) -> dict[str, Any]:
         """The numbers that `fem-squirm swim --json` prints."""

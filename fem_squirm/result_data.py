@@ -16,8 +16,8 @@ from fem_squirm.fields import Field
 from fem_squirm.motion import Motion
 
 _SUMMARY_KEYS = """
-    mean_uptake uptake_range error_estimate uptake_error converged reason mean_speed power
-    efficiency drag capacitance pe epsilon pe_swim unknowns seconds method
+    mean_uptake mean_flux uptake_range error_estimate uptake_error converged reason mean_speed
+    power efficiency drag capacitance pe epsilon pe_swim unknowns seconds method
 """.split()  # noqa: SIM905
 
 
@@ -70,6 +70,11 @@ class ResultData:
     def mean_uptake(self) -> float:
         """⟨J⟩: the flux over that onto the same body, perfectly absorbing, in still fluid."""
         return float(self.uptake_harmonics[0].real)
+
+    @property
+    def mean_flux(self) -> float:
+        """The flux over that onto the sphere of equal volume at rest, by which shapes compare."""
+        return self.mean_uptake * self.capacitance
 
     @property
     def uptake_range(self) -> float:

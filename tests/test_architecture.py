@@ -13,7 +13,7 @@ import fem_squirm as fs
 PACKAGE = Path(fs.__file__).parent
 # Each part may import only from those before it.
 ORDER = """
-    version errors limits schema fourier parallel strokes motion physics outlines case fields
+    version errors limits schema fourier parallel strokes motion physics case outlines fields
     geometry elements identity result_data flow transport reference methods io viz result api
     optimization studies cli __main__
 """.split()  # noqa: SIM905

@@ -26,6 +26,8 @@ EXAMPLES = {
     "tol": (1e-3, {}),
     "body.shape": ("spheroid", {"body.aspect": 2}),
     "body.aspect": (3.0, {"body.shape": "spheroid"}),
+    "body.rounding": (0.1, {"body.shape": "cone", "body.aspect": 2}),
+    "body.flip": (True, PROFILE),
     "body.smoothing": (0.1, PROFILE),
     "body.as_given": (True, MESH),
     "body.drive": ("towed", {}),

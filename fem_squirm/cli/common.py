@@ -153,6 +153,7 @@ def print_result(result: Result) -> None:
     print_rows(
         [
             ("mean uptake", with_error(result.mean_uptake, result.error_estimate)),
+            ("mean flux", with_error(result.mean_flux, result.error_estimate) if general else None),
             ("uptake range", _uptake_range(result)),
             ("mean speed", result.mean_speed),
             ("power", result.power),

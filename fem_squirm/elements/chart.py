@@ -61,7 +61,7 @@ class Chart:
 
     def volume(self, integrand: ufl.core.expr.Expr) -> ufl.Form:
         """∫ integrand ρ dz dρ over the fluid."""
-        return integrand * (self.rho * self._area) * ufl.dx(degree=2 * self.degree + 3)
+        return integrand * (self.rho * abs(self._area)) * ufl.dx(degree=2 * self.degree + 3)
 
     def body(self, integrand: ufl.core.expr.Expr) -> ufl.Form:
         """∫ integrand ρ dl along the body."""

@@ -16,6 +16,7 @@ from fem_squirm.errors import InputError
 from fem_squirm.fields import Field, Grid, GridField
 from fem_squirm.geometry.grading import regraded, resized
 from fem_squirm.geometry.grid_mesh import write_grid
+from fem_squirm.geometry.shapes import mapped
 from fem_squirm.geometry.subdivision import subdivided
 from fem_squirm.geometry.user_mesh import UserMesh, load_mesh
 
@@ -123,7 +124,9 @@ class MeshDomain:
         return self.mesh.vertices * (self.splits * degree) ** 2
 
     def space(self, degree: int) -> Space:
-        return MeshSpace(subdivided(self.mesh.arrays, self.splits), self.mesh.shape.map, degree)
+        return MeshSpace(
+            subdivided(self.mesh.arrays, self.splits), mapped(self.mesh.shape.outline).map, degree
+        )
 
     def overridden(self, fixed: Resolution) -> MeshDomain:
         if fixed.cells or fixed.radius:

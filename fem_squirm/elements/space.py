@@ -17,7 +17,7 @@ from fem_squirm.elements import forms
 from fem_squirm.elements.chart import FACET_TAGS
 from fem_squirm.elements.compiler import Kernel, build_kernel, cached_kernel
 from fem_squirm.elements.condensation import Condensation, Factor
-from fem_squirm.fields import Field
+from fem_squirm.fields import Field, GridField
 from fem_squirm.geometry.gmsh_model import MeshArrays
 
 
@@ -57,7 +57,7 @@ class Space:
         """The number of unknowns."""
         return len(self.nodes)
 
-    @property
+    @cached_property
     def position(self) -> np.ndarray:
         """z + iρ at the nodes."""
         return self.nodes if self.modulation is None else np.exp(self.nodes) * self.modulation
@@ -101,6 +101,10 @@ class Space:
     def interpolate(self, field: Field) -> np.ndarray:
         """The rows of another field about the same body at the nodes; 0 where it has none."""
         return np.nan_to_num(field.at(self.position.real, np.abs(self.position.imag)))
+
+    def sample(self, field: GridField) -> np.ndarray:
+        """The rows of a field on a grid of the body's map, at the nodes."""
+        return field.on_points(self.conformal)
 
     def function(self, values: np.ndarray, name: str = "f") -> fem.Function:
         """The `Function` with these values at the nodes."""

@@ -25,7 +25,7 @@ class GridSpace(Space):
             np.searchsorted((theta[1:] + theta[:-1]) / 2, self.nodes.imag),
         )
         self.conformal = s[self._index[0]] + 1j * theta[self._index[1]]
-        self.modulation = grid.map.modulation(self.conformal)
+        self.modulation = grid.map.modulation(s, theta)[self._index]
 
     def field(self, values: np.ndarray) -> GridField:
         table = np.empty((*map(len, self._lines), values.shape[1]), dtype=values.dtype)
@@ -35,6 +35,9 @@ class GridSpace(Space):
     def interpolate(self, field: Field) -> np.ndarray:
         if not isinstance(field, GridField):
             return super().interpolate(field)
+        return self.sample(field)
+
+    def sample(self, field: GridField) -> np.ndarray:
         return field.on_product(*self._lines)[self._index]
 
 
@@ -42,9 +45,7 @@ def grid_space(grid: Grid, degree: int) -> GridSpace:
     """The space on a grid. Small ones are kept with their matrices, as sweeps meet them again."""
     if np.prod(grid.cells) * degree**2 > _WORTH_KEEPING:
         return GridSpace(grid, degree)
-    return _kept(grid.key, degree)
+    return _kept(grid, degree)
 
 
-@lru_cache(maxsize=96)
-def _kept(key: tuple[bytes, ...], degree: int) -> GridSpace:
-    return GridSpace(Grid.from_key(key), degree)
+_kept = lru_cache(maxsize=96)(GridSpace)

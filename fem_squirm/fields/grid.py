@@ -10,8 +10,9 @@ from typing import ClassVar
 import numpy as np
 from numpy.polynomial import legendre
 
-from fem_squirm.fields.field import Tessellation, at_equal_arcs
+from fem_squirm.fields.field import Tessellation
 from fem_squirm.fields.mapping import ConformalMap
+from fem_squirm.fields.panel_map import stored_map
 
 
 @cache
@@ -40,6 +41,18 @@ def lagrange_basis(breaks: np.ndarray, degree: int, x: np.ndarray) -> tuple[np.n
     return degree * cell[:, None] + np.arange(degree + 1), values
 
 
+@dataclass(frozen=True, order=True)
+class Singularity:
+    """A point of the body at which the solution is not smooth, and on which a grid line must lie.
+
+    Cells of width h about it leave a relative error of about strength · h^order.
+    """
+
+    theta: float
+    order: float
+    strength: float = 1.0
+
+
 @dataclass(frozen=True, eq=False)
 class Grid:
     """A mesh of the fluid, by the edges of its cells in s, from 0, and in θ, from 0 to π."""
@@ -47,6 +60,13 @@ class Grid:
     s: np.ndarray
     theta: np.ndarray
     map: ConformalMap = field(default_factory=ConformalMap)
+    singularities: tuple[Singularity, ...] = ()
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Grid) and self._key == other._key
+
+    def __hash__(self) -> int:
+        return hash(self._key)
 
     @property
     def cells(self) -> tuple[int, int]:
@@ -59,15 +79,9 @@ class Grid:
         return float(np.exp(self.s[-1]))
 
     @property
-    def key(self) -> tuple[bytes, ...]:
-        """The grid in a form that can be hashed."""
-        return self.s.tobytes(), self.theta.tobytes(), self.map.coefficients.tobytes()
-
-    @staticmethod
-    def from_key(key: tuple[bytes, ...]) -> Grid:
-        """The inverse of `key`."""
-        s, theta, coefficients = map(np.frombuffer, key)
-        return Grid(s, theta, ConformalMap(coefficients))
+    def _key(self) -> tuple[object, ...]:
+        arrays = self.s, self.theta, *self.map.arrays().values()
+        return self.singularities, *(array.tobytes() for array in arrays)
 
     def nodes(self, degree: int) -> tuple[np.ndarray, np.ndarray]:
         """The values of s and of θ at which a `GridField` of this degree is given."""
@@ -114,7 +128,7 @@ class GridField:
     def tessellate(self, subdivisions: int) -> Tessellation:
         local = np.linspace(0, 1, subdivisions + 1)
         s, theta = subdivide(self.grid.s, local), subdivide(self.grid.theta, local)
-        position = self.grid.map(np.add.outer(s, 1j * theta))
+        position = np.exp(np.add.outer(s, 1j * theta)) * self.grid.map.modulation(s, theta)
         n = np.arange(position.size).reshape(position.shape)
         rays, rings = n[:, ::subdivisions], n[::subdivisions].T
         return Tessellation(
@@ -125,14 +139,14 @@ class GridField:
         )
 
     def outline(self, count: int) -> np.ndarray:
-        position = self.grid.map(1j * np.linspace(0, np.pi, 4097))
-        return at_equal_arcs(np.column_stack([position.real, np.abs(position.imag)]), count)
+        position = self.grid.map(1j * self.grid.map.angle(np.linspace(0, 1, count)))
+        return np.column_stack([position.real, np.abs(position.imag)])
 
     def arrays(self) -> dict[str, np.ndarray]:
         return {
             "s": self.grid.s,
             "theta": self.grid.theta,
-            "map": self.grid.map.coefficients,
+            **self.grid.map.arrays(),
             "degree": np.array(self.degree),
             "values": self.values,
         }
@@ -140,5 +154,5 @@ class GridField:
     @staticmethod
     def from_arrays(arrays: Mapping[str, np.ndarray]) -> GridField:
         """The inverse of `arrays`."""
-        grid = Grid(arrays["s"], arrays["theta"], ConformalMap(arrays["map"]))
+        grid = Grid(arrays["s"], arrays["theta"], stored_map(arrays))
         return GridField(grid, int(arrays["degree"]), arrays["values"])

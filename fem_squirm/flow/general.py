@@ -9,117 +9,179 @@ import numpy as np
 
 from fem_squirm import fourier
 from fem_squirm.case import Body, Case
-from fem_squirm.fields import ConformalMap, Grid
-from fem_squirm.flow.flow import Flow
+from fem_squirm.fields import Grid
+from fem_squirm.flow.flow import Flow, Sites, stroke_errors
+from fem_squirm.flow.singular import infinite_power, slip_singularities
+from fem_squirm.flow.slip import SPLIT_MODES, eulerian_slips, lagrangian_slips, split
 from fem_squirm.flow.stokes import Stokes
-from fem_squirm.geometry.grading import bending, graded_grid, needed
-from fem_squirm.geometry.shapes import shape_of
+from fem_squirm.geometry.grading import Density, graded_grid, needed
+from fem_squirm.geometry.shapes import MappedOutline, mapped_body, shape_of
 from fem_squirm.motion import Mobility, Motion
+from fem_squirm.strokes import Stroke
 from fem_squirm.strokes.stroke import power_weights
 
-_NODES = 70_000  # the most that is spent on a flow
+_NODES = 90_000  # the most that is spent on a flow
 _RESOLVED_MODES = 256
 _GROWTH = 1.4
 
 
 class StokesFlows:
-    """The `BasicFlows` of a Stokes solve, for so many modes of slip."""
+    """The `BasicFlows` of a Stokes solve, for slips with a row over its `wall` points each."""
 
     exact = False
 
-    def __init__(self, stokes: Stokes, modes: int, lagrangian: bool) -> None:
-        self._stokes, self.map, self.capacitance = stokes, stokes.space.grid.map, stokes.capacitance
-        self.free, self._vorticity = stokes.swimming(modes, lagrangian)
+    def __init__(self, stokes: Stokes, slips: np.ndarray) -> None:
+        self._stokes, self.map, self.capacitance = stokes, stokes.wall.body.map, stokes.capacitance
+        self.free, self._vorticity = stokes.swimming(slips)
 
-    def swimming(self, w: np.ndarray, modes: int) -> np.ndarray:
-        return self._streams(w, self._vorticity[:, :modes], self.free.speed[:modes], decay=2)
+    def swimming(self, sites: Sites, modes: int) -> np.ndarray:
+        return self._streams(sites, self._vorticity[:, :modes], self.free.speed[:modes], decay=2)
 
-    def towing(self, w: np.ndarray) -> np.ndarray:
-        return self._streams(w, self._stokes.towed, np.ones(1), decay=1)[:, 0]
+    def towing(self, sites: Sites) -> np.ndarray:
+        return self._streams(sites, self._stokes.towed, np.ones(1), decay=1)[:, 0]
 
     def _streams(
-        self, w: np.ndarray, vorticity: np.ndarray, speed: np.ndarray, decay: int
+        self, sites: Sites, vorticity: np.ndarray, speed: np.ndarray, decay: int
     ) -> np.ndarray:
         """Beyond the grid the disturbance fades as 1/r^decay: as a Stokeslet, or a stresslet."""
         field = self._stokes.disturbance(vorticity, speed)
-        fading = np.exp(-decay * np.maximum(w.real - field.grid.s[-1], 0))[:, None]
-        return self.map(w).imag[:, None] ** 2 * (fading * field.on_points(w) - speed / 2)
-
-
-def _flow(stokes: Stokes, case: Case) -> Flow:
-    stroke, drive = case.stroke, case.body.propulsion
-    if not (stroke.optimal and drive.slips):
-        alpha = drive.amplitudes(stroke)
-        return Flow(StokesFlows(stokes, len(alpha), stroke.trajectories is not None), drive, alpha)
-    widest = np.diff(stokes.space.grid.theta).max()
-    basic = StokesFlows(stokes, max(2, int(1.3 * stokes.space.degree / widest)), lagrangian=False)
-    best = np.linalg.solve(basic.free.power, basic.free.speed)
-    return Flow(basic, drive, (best / (best @ basic.free.speed))[:, None].astype(complex))
+        fading = np.exp(-decay * np.maximum(sites.conformal.real - field.grid.s[-1], 0))[:, None]
+        return sites.position.imag[:, None] ** 2 * (fading * sites.sample(field) - speed / 2)
 
 
 def general_flows(case: Case, tol: float) -> tuple[Flow, Flow]:
     """Flows of two degrees and domains whose motions agree to `tol`, if that is affordable."""
-    shape, stroke, tol = shape_of(case.body), case.stroke, max(tol, 1e-11)
-    alpha = case.body.propulsion.amplitudes(stroke)
-    shares = power_weights(len(alpha)) * fourier.mean_product(alpha, alpha)
-    shares /= shares.sum()
-    modes = int(np.clip(needed(shares, tol / 4), 1, _RESOLVED_MODES))
-    if stroke.optimal:  # it has features as fine as those of the outline
-        modes = int(np.clip(-0.6 * np.log(tol) * bending(shape.map).max(), 1, _RESOLVED_MODES / 2))
-    degree = 4 if tol > 1e-5 else 6
-    fineness = 0.4 * tol ** (-1 / (2 * degree))
-    # J and the drag vary no faster than the area, so by twice the error of the outline.
-    floor = 2 * shape.error + stroke.truncation + 2 * shares[modes:].sum()
-    grid = _grid(shape.map, modes, degree, fineness, tol)
-    gap = np.inf
+    body, shape, drive = mapped_body(case.body), shape_of(case.body), case.body.propulsion
+    stroke = case.stroke if drive.slips else None
+    endless = infinite_power(body, case.stroke) if drive.slips else None
+    tol = 1e-3 if endless else max(tol, 1e-11)
+    modes, unresolved = _modes_to_resolve(stroke, tol)
+    errors, tail = stroke_errors(case.stroke, unresolved)
+    # Moving the surface changes the area and the volume, by which all is scaled, in proportion.
+    sensitivity = 3 * body.outline.area / (4 * np.pi)
+    errors["the outline is in doubt between its points: give more of them, with more digits"] = (
+        sensitivity * shape.error
+    )
+    errors["the outline has features too fine to map: set `smoothing` or `rounding`"] = (
+        sensitivity * body.miss
+    )
+    floor, degree = sum(errors.values()), 4 if tol > 1e-5 else 6
+    fineness, gap = 0.4 * tol ** (-1 / (2 * degree)), np.inf
+    grid = _grid(body, stroke, modes, degree, fineness)
     while True:
-        inner = Grid(grid.s[:-1], grid.theta, shape.rough)
         coarse, fine = (
-            _flow(_stokes(level, p), case) for level, p in ((inner, degree), (grid, degree + 2))
+            _flow(_stokes(body, level, p, max(case.stroke.modes * (modes > 1), SPLIT_MODES)), case)
+            for level, p in ((replace(grid, s=grid.s[:-1]), degree), (grid, degree + 2))
         )
         last, gap = gap, 1.5 * _gap(coarse.motion, fine.motion) + 1e-12
         fineness *= _GROWTH
-        grid = _grid(shape.map, modes, degree, fineness, tol)
+        grid = _grid(body, stroke, modes, degree, fineness)
         spent = abs(gap / last - 1) < 0.1 or np.prod(grid.cells) * (degree + 2) ** 2 > _NODES
-        if gap <= max(tol - floor, floor / 2) or spent:
-            return coarse, replace(fine, error=float(gap + floor), notes=shape.notes)
+        if gap <= max(tol - floor, floor / 2) or spent or endless:
+            break
+    errors["the mesh of the flow cannot usefully be made finer: loosen tol"] = gap
+    errors |= {endless: np.inf} if endless else {}
+    return coarse, replace(fine, errors=errors, tail=tail, notes=shape.notes)
 
 
 def general_mobility(body: Body, modes: int, lagrangian: bool) -> Mobility:
     """The mobility on a grid that resolves all these modes."""
-    stokes = _stokes(_grid(shape_of(body).map, modes, 4, 1.5, 1e-5), 6)
-    return stokes.swimming(modes, lagrangian)[0]
+    mapped = mapped_body(body)
+    grid = _grid(mapped, None, modes, 4, 1.5, lagrangian)
+    stokes = _stokes(mapped, grid, 6, modes)
+    family = lagrangian_slips if lagrangian else eulerian_slips
+    return stokes.swimming(family(mapped, stokes.wall.theta, modes))[0]
+
+
+def slip_detail(body: MappedOutline, stroke: Stroke | None) -> Density:
+    """The wavenumber in θ of the stroke's own slip, where it has one."""
+
+    def wavenumber(theta: np.ndarray) -> np.ndarray:
+        if stroke is None or stroke.slip is None:
+            return np.zeros_like(theta)
+        rate = body.map.stretch(theta) / body.outline.length
+        return stroke.slip.wavenumber(body.map.place(theta)) * rate
+
+    return wavenumber
+
+
+def _flow(stokes: Stokes, case: Case) -> Flow:
+    stroke, drive, wall = case.stroke, case.body.propulsion, stokes.wall
+    body, alpha, modal = wall.body, drive.amplitudes(stroke), None
+    singularities = body.singularities
+    if not drive.slips:
+        slips = np.zeros((len(alpha), len(wall.theta)))
+    elif stroke.slip is None and not stroke.optimal:
+        family = eulerian_slips if stroke.trajectories is None else lagrangian_slips
+        slips = family(body, wall.theta, len(alpha))
+    else:
+        if stroke.slip is None and not len(body.outline.edges):
+            modes = eulerian_slips(body, wall.theta, SPLIT_MODES)
+        else:
+            modes = lagrangian_slips(body, wall.theta, SPLIT_MODES) * np.pi / body.outline.length
+        own = stokes.optimal_slip()[:, None] if stroke.slip is None else stroke.slip(wall.place)
+        slips, alpha = split(own, modes, stokes.rho * wall.lengths)
+        modal, singularities = SPLIT_MODES, singularities + slip_singularities(body, stroke)
+    detail = slip_detail(body, stroke if drive.slips else None)
+    return Flow(StokesFlows(stokes, slips), drive, alpha, modal, singularities, detail)
+
+
+def _modes_to_resolve(stroke: Stroke | None, tol: float) -> tuple[int, float]:
+    """How many modes the grid must resolve, and the share of the power in the others."""
+    if stroke is None or stroke.slip is not None:
+        return 1, 0.0
+    alpha = stroke.coefficients
+    shares = power_weights(len(alpha)) * fourier.mean_product(alpha, alpha) / stroke.power
+    modes = int(np.clip(needed(shares, tol / 8), 1, _RESOLVED_MODES))
+    return modes, float(shares[modes:].sum())
 
 
 def _gap(coarse: Motion, fine: Motion) -> float:
-    speed = np.abs(coarse.speed_harmonics - fine.speed_harmonics).sum() / fine.velocity_scale
-    ratios = (
-        (coarse.velocity_scale / fine.velocity_scale) ** 2,
-        coarse.drag / fine.drag,
-        coarse.capacitance / fine.capacitance,
-    )
-    return float(max(speed, *(abs(ratio - 1) for ratio in ratios)))
+    """The largest relative gap in what `swim` reports. A speed near zero is not held to that."""
+    scale = fine.velocity_scale
+    speed = np.abs(coarse.speed_harmonics - fine.speed_harmonics).sum() / scale
+    mean = (coarse.mean_speed - fine.mean_speed) / max(abs(fine.mean_speed), 1e-3 * scale)
+    power = (coarse.velocity_scale / scale) ** 2 - 1
+    drag, capacitance = coarse.drag / fine.drag - 1, coarse.capacitance / fine.capacitance - 1
+    efficiency = (drag + 2 * mean * np.sign(fine.mean_speed) - power) * (fine.power is not None)
+    return float(np.abs([speed, mean, power, drag, capacitance, efficiency]).max())
 
 
-def _grid(shape: ConformalMap, modes: int, degree: int, fineness: float, tol: float) -> Grid:
-    """A grid for slips with this many modes. The coarser flow goes without its last ring."""
-    waves = 1.7 * modes / (np.pi * degree)
+def _grid(
+    body: MappedOutline,
+    stroke: Stroke | None,
+    modes: int,
+    degree: int,
+    fineness: float,
+    lagrangian: bool = False,
+) -> Grid:
+    """A grid for slips with this many modes. The coarser flow goes without its last ring.
+
+    The densities were fitted so that the first grid meets the tolerance on the reference shapes.
+    """
+    lagrangian = lagrangian or (stroke is not None and stroke.trajectories is not None)
+    detail = slip_detail(body, stroke)
+
+    def wavenumber(theta: np.ndarray) -> np.ndarray:
+        rate = np.pi * body.map.stretch(theta) / body.outline.length if lagrangian else 1
+        return np.maximum(modes * np.clip(rate, 0.7, 10), 3 * detail(theta))
+
+    finest = np.quantile(wavenumber(body.map.angle((np.arange(512) + 0.5) / 512)), 0.99)
 
     def radial(s: np.ndarray) -> np.ndarray:
-        return 0.6 / (2 / (modes + 1) + s) + 0.9 * np.exp(-s / (2 * degree))
+        return 0.6 / (2 / (finest + 1) + s) + 0.9 * np.exp(-s / (2 * degree))
 
     def angular(theta: np.ndarray) -> np.ndarray:
-        return np.full_like(theta, 0.9 + waves / min(fineness, 1.5))
+        return 0.9 + 1.7 * wavenumber(theta) / (np.pi * degree * min(fineness, 1.5))
 
+    tol = (fineness / 0.4) ** (-2 * degree)
+    singular = body.singularities + (slip_singularities(body, stroke) if stroke else ())
+    radius = 3 * tol ** (-1 / 3)
     # The vorticity is singular on the axis inside the body, which a slender body brings close.
-    grid = graded_grid(shape, 2 * fineness * tol ** (-1 / 3), fineness, radial, angular, hugging=3)
-    return Grid(np.append(grid.s, grid.s[-1] + 0.7), grid.theta, shape)
+    grid = graded_grid(
+        body.map, singular, radius, tol, degree, fineness, radial, angular, hugging=3
+    )
+    return replace(grid, s=np.append(grid.s, grid.s[-1] + 0.7))
 
 
-def _stokes(grid: Grid, degree: int) -> Stokes:
-    return _kept(grid.key, degree)
-
-
-@lru_cache(maxsize=4)
-def _kept(key: tuple[bytes, ...], degree: int) -> Stokes:
-    return Stokes(Grid.from_key(key), degree)
+_stokes = lru_cache(maxsize=4)(Stokes)

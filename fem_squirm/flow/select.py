@@ -1,17 +1,18 @@
 """The flow that belongs to a case: in closed form where there is one, else by finite elements."""
 
 from fem_squirm.case import Body, Case
-from fem_squirm.flow.flow import Flow
+from fem_squirm.flow.flow import Flow, stroke_errors
 from fem_squirm.flow.sphere import SphereFlows
 from fem_squirm.motion import Mobility
 
 
 def flows(case: Case, tol: float) -> tuple[Flow, Flow]:
     """A flow that is good to about `tol` and a better one, to tell errors by their difference."""
-    if case.body.shape == "sphere":
+    if case.body.shape == "sphere" and case.stroke.slip is None:
         drive = case.body.propulsion
         alpha = drive.amplitudes(case.stroke)
-        exact = Flow(SphereFlows(len(alpha)), drive, alpha, case.stroke.truncation)
+        errors, tail = stroke_errors(case.stroke)
+        exact = Flow(SphereFlows(len(alpha)), drive, alpha, errors=errors, tail=tail)
         return exact, exact
     from fem_squirm.flow.general import general_flows
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from fem_squirm.fields import ConformalMap
+from fem_squirm.flow.flow import Sites
 from fem_squirm.motion import Mobility
 from fem_squirm.strokes.stroke import slip_modes
 
@@ -22,10 +23,10 @@ class SphereFlows:
     def __init__(self, modes: int) -> None:
         self.map, self.free = ConformalMap(), Mobility.of_sphere(modes)
 
-    def swimming(self, w: np.ndarray, modes: int) -> np.ndarray:
-        return squirming_streams(np.exp(w.real), w.imag, modes)
+    def swimming(self, sites: Sites, modes: int) -> np.ndarray:
+        return squirming_streams(np.exp(sites.conformal.real), sites.conformal.imag, modes)
 
-    def towing(self, w: np.ndarray) -> np.ndarray:
+    def towing(self, sites: Sites) -> np.ndarray:
         """ψ = sin²θ (3r/2 − r² − 1/(2r))/2, factored so that it is accurate at the wall."""
-        r = np.exp(w.real)
-        return -(np.sin(w.imag) ** 2) * (r - 1) ** 2 * (2 * r + 1) / (4 * r)
+        r, theta = np.exp(sites.conformal.real), sites.conformal.imag
+        return -(np.sin(theta) ** 2) * (r - 1) ** 2 * (2 * r + 1) / (4 * r)

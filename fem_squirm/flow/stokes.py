@@ -13,7 +13,6 @@ One factorisation of Δ gives a small dense system for them, which serves every 
 """
 
 import numpy as np
-from numpy.polynomial.legendre import leggauss
 from scipy.linalg import cho_factor, cho_solve
 from scipy.sparse import csr_array
 
@@ -22,20 +21,23 @@ from fem_squirm.elements.capacitance import capacitance
 from fem_squirm.elements.structured import GridSpace
 from fem_squirm.fields import Grid, GridField
 from fem_squirm.fields.grid import lagrange_basis
-from fem_squirm.flow.slip import eulerian_slips, lagrangian_slips
+from fem_squirm.flow.slip import WallPoints
+from fem_squirm.geometry.shapes import MappedOutline
 from fem_squirm.motion import Mobility
 
 _COLUMNS = 64  # right-hand sides at a time, to bound the memory
 
 
 class Stokes:
-    """The flows around one body on one grid.
+    """The flows around one body on one grid, for slips of up to so many modes.
 
     Attributes:
+        wall: The points at which slips are given.
+        rho: ρ at those points.
         drag, capacitance: Relative to the unit sphere.
     """
 
-    def __init__(self, grid: Grid, degree: int) -> None:
+    def __init__(self, body: MappedOutline, grid: Grid, degree: int, modes: int) -> None:
         space = self.space = GridSpace(grid, degree)
         self._body = space.body[np.argsort(space.conformal[space.body].imag)]
         laplace = space.matrix(forms.diffusion, 2) + 3 * space.matrix(forms.far_mass, 2, -1)
@@ -46,30 +48,46 @@ class Stokes:
 
         unit = np.eye(len(self._body))
         blocks = np.split(unit, range(_COLUMNS, len(unit), _COLUMNS), axis=1)
-        enstrophy = np.hstack([self._response(block)[1] for block in blocks])
-        self._enstrophy = cho_factor((enstrophy + enstrophy.T) / 2)
+        harmonic = np.hstack([self._harmonic(block) for block in blocks])
+        self._enstrophy = cho_factor(harmonic.T @ (self._mass @ harmonic))
         # The flux of w out of the body, which is proportional to the force on it
-        self._force = (laplace @ self._harmonic(np.ones((len(unit), 1))))[self._body, 0]
+        self._force = self._coupling.T @ harmonic.sum(axis=1)
         self._towing = -cho_solve(self._enstrophy, self._force) / 2  # w on the body, for U = 1
         self.drag = float(-self._force @ self._towing / 6)
         self.capacitance = capacitance(space)
 
-    def swimming(self, modes: int, lagrangian: bool) -> tuple[Mobility, np.ndarray]:
-        """Speed and power of the slip modes on the force-free body, and w on it for each."""
-        grid, degree = self.space.grid, self.space.degree
-        theta, weights = _quadrature(grid.theta, degree, modes + len(grid.map.coefficients))
-        slips = (lagrangian_slips if lagrangian else eulerian_slips)(grid.map, theta, modes)
-        rho, tangent = grid.map(1j * theta).imag, grid.map(1j * theta, 1)
-        nodes, values = lagrange_basis(grid.theta, degree, theta)
-        basis = csr_array((values.ravel(), nodes.ravel(), np.arange(len(theta) + 1) * (degree + 1)))
-        loads = basis.T @ (slips * (weights * rho**2 * np.abs(tangent))).T
+        wall = self.wall = WallPoints.of(body, grid.theta, degree, modes)
+        self.rho = body.outline.position(wall.place).imag
+        nodes, values = lagrange_basis(grid.theta, degree, wall.theta)
+        rows = np.arange(len(wall.theta) + 1) * (degree + 1)
+        self._trace = csr_array((values.ravel(), nodes.ravel(), rows))
 
+    def swimming(self, slips: np.ndarray) -> tuple[Mobility, np.ndarray]:
+        """Speed and power of each row of slips on the force-free body, and w on it for each."""
+        wall, rho = self.wall, self.rho
+        loads = self._trace.T @ (slips * (wall.lengths * rho**2)).T
         speed = self._towing @ loads / (-3 * self.drag)  # the reciprocal theorem
         vorticity = cho_solve(self._enstrophy, loads) + np.outer(self._towing, speed)
         # The dissipation is ∫ vorticity² dV + 2∮ curvature·slip² dS, here over 12π.
-        turning = (grid.map(1j * theta, 2) / tangent).real
-        power = loads.T @ vorticity / 6 + (slips * (weights * rho * turning)) @ slips.T / 3
+        turning = wall.body.outline.curvature(wall.place) * wall.lengths
+        power = loads.T @ vorticity / 6 + (slips * (rho * turning)) @ slips.T / 3
         return Mobility(speed, (power + power.T) / 2, self.drag), vorticity
+
+    def optimal_slip(self) -> np.ndarray:
+        """The slip of least power at unit speed, among all that the elements on the body can be.
+
+        It is held to zero on the axis, and at sharp edges, where any other would cost without end.
+        """
+        body = self.wall.body
+        theta = self.space.conformal[self._body].imag
+        zeros = np.r_[0, np.pi, body.map.angle(body.outline.edges)]
+        slips = self._trace.T.toarray()[np.abs(np.subtract.outer(theta, zeros)).min(axis=1) > 1e-11]
+        mobility = self.swimming(slips)[0]
+        scale = np.diag(mobility.power) ** -0.5  # the cells differ in size by many decades
+        best = scale * np.linalg.solve(
+            scale[:, None] * mobility.power * scale, scale * mobility.speed
+        )
+        return best @ slips / (best @ mobility.speed)
 
     @property
     def towed(self) -> np.ndarray:
@@ -78,28 +96,11 @@ class Stokes:
 
     def disturbance(self, vorticity: np.ndarray, speed: np.ndarray) -> GridField:
         """F = ψ/ρ² + U/2 for each column of w on the body, with its speed U."""
-        ones = np.ones((len(self._body), 1))
-        return self.space.field(self._response(vorticity)[0] + self._harmonic(ones) * speed / 2)
+        values = -self._factor.solve(self._mass @ self._harmonic(vorticity))
+        return self.space.field(values + self._harmonic(np.ones((len(self._body), 1))) * speed / 2)
 
     def _harmonic(self, on_body: np.ndarray) -> np.ndarray:
         """The solutions of Δw = 0 with these columns as their values on the body."""
         values = -self._factor.solve(self._coupling @ on_body)
         values[self._body] = on_body
         return values
-
-    def _response(self, on_body: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """F with ΔF = w and F = 0 on the body, and the load of the slip that it has there."""
-        source = self._mass @ self._harmonic(on_body)
-        values = -self._factor.solve(source)
-        return values, source[self._body] + self._coupling.T @ values
-
-
-def _quadrature(edges: np.ndarray, degree: int, waves: int) -> tuple[np.ndarray, np.ndarray]:
-    """Gauss points and weights in each cell, enough for products that vary as cos(2·waves·θ)."""
-    theta, weights = [], []
-    x, w = leggauss(degree + 12)
-    for start, width in zip(edges, np.diff(edges), strict=False):
-        panels = int(np.ceil(width * (waves + 8) / 10))
-        theta.append(start + width / panels * (np.arange(panels)[:, None] + (x + 1) / 2).ravel())
-        weights.append(np.tile(w * width / (2 * panels), panels))
-    return np.concatenate(theta), np.concatenate(weights)

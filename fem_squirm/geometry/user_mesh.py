@@ -10,9 +10,10 @@ import gmsh
 import numpy as np
 
 from fem_squirm.errors import InputError
-from fem_squirm.geometry.fitting import Shape, shape_through
 from fem_squirm.geometry.gmsh_model import BOUNDARIES, LINES, MeshArrays, private_model
 from fem_squirm.geometry.gmsh_reader import read_mesh_file
+from fem_squirm.outlines.outline import Shape
+from fem_squirm.outlines.profile import shape_through
 
 _CORNERS = {2: 3, 9: 3, 21: 3, 3: 4, 10: 4, 36: 4}  # by gmsh's cell type, for orders 1 to 3
 
@@ -67,7 +68,8 @@ def _load(file: Path, *_: int) -> UserMesh:
         shape = shape_through(arrays.points[body_chain(arrays)], smoothing=0)
     except InputError as error:
         raise InputError(f"{file.name}: {error}") from None
-    points = (arrays.points - [shape.centre, 0]) / shape.size
+    front = arrays.points[body_chain(arrays)][[0, -1], 0].max()
+    points = (arrays.points - [front, 0]) / shape.size + [shape.outline.position(0).real, 0]
     return UserMesh(replace(arrays, points=points), shape)
 
 

@@ -24,6 +24,7 @@ _SECTIONS["stroke"] = stroke_section.KEYS
 _SECTIONS["body"] += ("file",)  # of a profile or of a mesh
 _NO_STROKE = "no stroke is given: use --stroke NAME|FILE, or [stroke] in a case file"
 _PROFILE = Layout(("z", "rho"), max_rows=limits.OUTLINE_POINTS)
+_WITH_CORNERS = replace(_PROFILE, columns=("z", "rho", "corner"))
 _PROFILE_WITH_R = replace(_PROFILE, columns=("z", "r"), fits=lambda rows: False)
 
 
@@ -124,8 +125,8 @@ def _body(keys: dict[str, Any]) -> Body:
 
 
 def _read_profile(path: Path) -> np.ndarray:
-    table = read_table(path, _PROFILE, _PROFILE_WITH_R)
-    z, rho = table.layout.columns
+    table = read_table(path, _WITH_CORNERS, _PROFILE, _PROFILE_WITH_R)
+    z, rho = table.layout.columns[:2]
     if len(set(table.units.values()) - {""}) > 1:
         raise InputError(f"{path}: z is in {table.units[z]}, but {rho} is in {table.units[rho]}")
     if _ends_at_zero(table[z]) and abs(table[rho][-1] - table[rho][0]) > np.ptp(table[rho]) / 4:
@@ -133,7 +134,7 @@ def _read_profile(path: Path) -> np.ndarray:
             f"{path}: the columns seem to be swapped, since it is z that starts and ends at 0, as "
             "rho should. Without a header they are read as `z, rho`: put `rho, z` on the first line"
         )
-    return np.column_stack([table[z], table[rho]])
+    return np.column_stack([table[name] for name in table.layout.columns])
 
 
 def _ends_at_zero(column: np.ndarray) -> bool:

@@ -32,7 +32,9 @@ def _stroke_keys(stroke: Stroke, folder: Path) -> dict[str, Any]:
     name = one_line(stroke.name)
     if stroke.optimal:
         return {"kind": "optimal-slip", "name": name}
-    if not (stroke.harmonics or stroke.trajectories or stroke.notes or stroke.truncation):
+    if not (
+        stroke.harmonics or stroke.trajectories or stroke.slip or stroke.notes or stroke.truncation
+    ):
         return {"kind": "modes", "name": name, "alpha": stroke.coefficients[:, 0].real.tolist()}
     write_saved_stroke(stroke, folder / "stroke.npz")
     return {"kind": "saved", "name": name, "file": "stroke.npz"}
@@ -40,7 +42,8 @@ def _stroke_keys(stroke: Stroke, folder: Path) -> dict[str, Any]:
 
 def _body_file(body: Body, folder: Path) -> dict[str, str]:
     if body.profile is not None:
-        files.write_csv(folder / "profile.csv", ("z", "rho"), body.profile.tolist())
+        header = ("z", "rho", "corner")[: body.profile.shape[1]]
+        files.write_csv(folder / "profile.csv", header, body.profile.tolist())
         return {"file": "profile.csv"}
     if body.file is not None:
         return {"file": shutil.copyfile(body.file, folder / f"body{body.file.suffix}").name}

@@ -26,7 +26,7 @@ from fem_squirm.result_data import ResultData
 from fem_squirm.version import __version__
 
 FORMAT = "fem_squirm result"
-VERSION = 1
+VERSION = 2
 _OPTIONAL_FILES = """
     concentration.npz stream.npz adjoint.npz stroke.npz transient.csv gradient.csv
     fields.pvd paraview

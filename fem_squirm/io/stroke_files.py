@@ -1,5 +1,6 @@
 """Strokes from tables of amplitudes or of trajectories, and strokes stored exactly."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +10,9 @@ from fem_squirm.errors import InputError, number
 from fem_squirm.io.arrays import read_arrays
 from fem_squirm.io.tables import Layout, Table, read_table
 from fem_squirm.strokes import Stroke
+from fem_squirm.strokes.along_body import from_slip_samples
 from fem_squirm.strokes.sampling import PERIOD, unrounded
+from fem_squirm.strokes.slip import Slip
 from fem_squirm.strokes.trajectories import Trajectories
 
 
@@ -25,14 +28,25 @@ _TRANSPOSED = (
     "the table seems to be transposed, with the times along its first row: "
     "save it with a row for each time, and t in the first column"
 )
-_LAYOUTS = {"table": [AMPLITUDES], "trajectories": [TRAJECTORIES], None: [AMPLITUDES, TRAJECTORIES]}
+_SLIPS = [Layout(("t", "s", "slip")), Layout(("s", "slip"))]
+_LAYOUTS = {
+    "table": [AMPLITUDES],
+    "trajectories": [TRAJECTORIES],
+    "slip": _SLIPS,
+    # Only a header tells a table of slips from the others.
+    None: [AMPLITUDES, TRAJECTORIES, *(replace(each, fits=lambda _: False) for each in _SLIPS)],
+}
 
 
 def read_stroke(path: Path, kind: str | None = None, period: float = PERIOD) -> Stroke:
-    """The stroke in a "table" or a file of "trajectories"; by default, whichever it is."""
+    """The stroke in a file of the kind "table", "trajectories" or "slip"; by default, of any."""
     period = number("period", period, above=0)
     table = read_table(path, *_LAYOUTS[kind])
     try:
+        if "slip" in table.columns:
+            return from_slip_samples(
+                table["s"], table["slip"], table.columns.get("t"), period, path.stem
+            )
         if table.layout is AMPLITUDES:
             return strokes.from_samples(table["t"], _alpha(table), period=period, name=path.stem)
         return strokes.from_trajectory_samples(
@@ -77,7 +91,11 @@ def write_saved_stroke(stroke: Stroke, path: Path) -> None:
         "truncation": np.array(stroke.truncation),
         "notes": np.array(stroke.notes, dtype=str),
         "optimal": np.array(stroke.optimal),
+        "tail": np.array(stroke.tail),
+        "flaw": np.array(stroke.flaw),
     }
+    if stroke.slip is not None:
+        arrays |= {"places": stroke.slip.places, "slip": stroke.slip.harmonics}
     if stroke.trajectories is not None:
         arrays |= {"labels": stroke.trajectories.labels, "paths": stroke.trajectories.harmonics}
     np.savez_compressed(path, allow_pickle=False, **arrays)
@@ -94,6 +112,9 @@ def read_saved_stroke(path: Path) -> Stroke:
             float(arrays["truncation"]),
             tuple(map(str, arrays["notes"])),
             bool(arrays["optimal"]),
+            Slip(arrays["places"], arrays["slip"]) if "slip" in arrays else None,
+            float(arrays.get("tail", 0.0)),
+            str(arrays.get("flaw", "")),
         )
     except (KeyError, TypeError) as error:
         raise InputError(f"{path} is not a saved stroke: {error}") from None

@@ -25,6 +25,7 @@ KINDS: dict[str, Callable[..., Stroke]] = {
     "modes": strokes.steady,
     "table": partial(_table, "table"),
     "trajectories": partial(_table, "trajectories"),
+    "slip": partial(_table, "slip"),
     "optimal-slip": strokes.optimal_slip,
     "saved": lambda file: read_saved_stroke(Path(file)),
 }

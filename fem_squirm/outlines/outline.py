@@ -87,6 +87,19 @@ class Outline:
         moment = sum((x.real * x.imag**2 * dx.real).sum() for x, dx in self._elements())
         return float(-np.pi * moment / self.volume)
 
+    @cached_property
+    def extent(self) -> float:
+        """The length of the body along the axis."""
+        return self.reach(1) + self.reach(-1)
+
+    def reach(self, direction: complex) -> float:
+        """How far the outline goes in a direction of the plane."""
+        s = np.union1d(np.linspace(0, 1, 2049), self.joints)
+        for _ in range(3):
+            reach = (self.position(s) / direction).real
+            s = np.interp(reach.argmax() + np.linspace(-1, 1, 65), np.arange(len(s)), s)
+        return float(reach.max())
+
     @property
     def radius(self) -> float:
         """The radius of the sphere of equal volume."""
@@ -108,6 +121,17 @@ class Outline:
         """The same shape with the volume of the unit sphere, and its centre at the origin."""
         scale = 1 / self.radius
         return self.transformed(scale, scale, -scale * self.centre)
+
+    def place(self, index: int, t: np.ndarray) -> np.ndarray:
+        """s at the parameters t of the arc with this index."""
+        step = np.clip(np.searchsorted(_STEPS, t) - 1, 0, len(_STEPS) - 2)
+        half = (t - _STEPS[step]) / 2
+        points = _STEPS[step][..., None] + half[..., None] * (_NODES + 1)
+        speed = np.abs(self.arcs[index](points.ravel(), 1)).reshape(points.shape)
+        return (
+            self.joints[index]
+            + (self._lengths[index][step] + half * (speed @ _WEIGHTS)) / self.length
+        )
 
     def parameter(self, index: int, s: np.ndarray) -> np.ndarray:
         """The parameter t of the arc with this index at the places s, which lie on it."""

@@ -82,15 +82,7 @@ def finished(shape: Shape, aspect: float | None = None, rounding: float | None =
 
 def _aspect(outline: Outline) -> float:
     """The length over the greatest diameter."""
-    extremes = []
-    for way in (1, -1, 1j):
-        s = np.union1d(np.linspace(0, 1, 2049), outline.joints)
-        for _ in range(3):
-            reach = (outline.position(s) / way).real
-            k = int(reach.argmax())
-            s = np.unique(np.interp(k + np.linspace(-1, 1, 65), np.arange(len(s)), s))
-        extremes.append(reach.max())
-    return float((extremes[0] + extremes[1]) / (2 * extremes[2]))
+    return outline.extent / (2 * outline.reach(1j))
 
 
 def _from_side(rows: np.ndarray, smoothing: float | None) -> Shape:

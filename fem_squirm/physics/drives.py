@@ -65,6 +65,11 @@ class Towed(Drive):
         return Mobility(speed, np.diag(speed), free.drag)
 
     def check(self, stroke: Stroke) -> None:
+        if stroke.slip is not None:
+            raise InputError(
+                'a towed body is rigid, and has no slip: use drive = "free", or give its speed '
+                'as kind = "modes"'
+            )
         if not self.amplitudes(stroke).any():
             raise InputError("the towing speed alpha_1 is all zero")
 

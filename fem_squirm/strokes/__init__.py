@@ -1,5 +1,6 @@
 """Strokes: how the surface of the swimmer moves over one period."""
 
+from fem_squirm.strokes.along_body import from_slip
 from fem_squirm.strokes.catalogue import named
 from fem_squirm.strokes.eulerian import (
     from_fourier,
@@ -16,6 +17,7 @@ __all__ = [
     "from_fourier",
     "from_function",
     "from_samples",
+    "from_slip",
     "from_trajectories",
     "from_trajectory_samples",
     "named",

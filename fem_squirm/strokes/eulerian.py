@@ -59,7 +59,8 @@ def from_function(alpha: Callable[[float], ArrayLike], *, name: str = "function"
     change = abs(finer.power / stroke.power - 1)
     change += np.abs(finer.coefficients[:, 0] - signal[: finer.modes, 0]).max() / stroke.power**0.5
     note = f"alpha(t) is not smooth; its Fourier series was cut at harmonic {finer.harmonics}."
-    return Stroke(finer.coefficients, name, truncation=4 * float(change), notes=(note,))
+    flaw = "alpha(t) is not smooth: round off its kinks or jumps"
+    return Stroke(finer.coefficients, name, truncation=4 * float(change), notes=(note,), flaw=flaw)
 
 
 def optimal_slip() -> Stroke:

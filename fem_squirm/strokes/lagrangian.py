@@ -36,7 +36,8 @@ def from_trajectories(
     signal, missed = sample_function(sample)
     used = np.flatnonzero(np.abs(signal).max(axis=0) > 1e-15)[-1] + 1
     # A position that is off by `missed` at the highest harmonic K has a velocity off by K times it.
-    return _stroke(Trajectories(_LABELS, signal[:, :used]), name, missed * int(used))
+    flaw = "the trajectories are not smooth in time: round off their kinks"
+    return _stroke(Trajectories(_LABELS, signal[:, :used]), name, missed * int(used), flaw)
 
 
 def from_trajectory_samples(
@@ -88,7 +89,8 @@ def from_trajectory_samples(
     between = paths.spline((labels[1:] + labels[:-1]) / 2, 1)
     if fourier.synthesise(between, 4 * signal.shape[1]).min() < -1e-2:
         notes += ("Trajectories cross between the tabulated samples: use a finer table.",)
-    return _stroke(paths, name, doubt, notes)
+    flaw = "the positions in the stroke's table are noisy: give them with more digits"
+    return _stroke(paths, name, doubt, flaw, notes)
 
 
 def wave(amplitude: float = 1 / 3, wavenumber: float = 1, *, name: str = "wave") -> Stroke:
@@ -105,12 +107,12 @@ def wave(amplitude: float = 1 / 3, wavenumber: float = 1, *, name: str = "wave")
 
 
 def _stroke(
-    paths: Trajectories, name: str, doubt: float = 0.0, notes: tuple[str, ...] = ()
+    paths: Trajectories, name: str, doubt: float = 0.0, flaw: str = "", notes: tuple[str, ...] = ()
 ) -> Stroke:
     if not np.any(np.abs(paths.harmonics[:, 1:]) > 1e-14):
         raise InputError("the stroke is all zero: the surface does not move")
-    coefficients, truncation = project(paths)
-    return Stroke(coefficients, name, paths, truncation + doubt, notes)
+    coefficients, tail = project(paths)
+    return Stroke(coefficients, name, paths, tail + doubt, notes, tail=tail, flaw=flaw)
 
 
 def _as_grid(

@@ -50,7 +50,7 @@ def stroke(parameters: np.ndarray, max_angle: float, name: str) -> Stroke:
         harmonics[:, 1:] *= min(shrink, 1 - 1e-9)
         paths = Trajectories(paths.labels, harmonics)
     coefficients, truncation = project(paths)
-    return Stroke(coefficients, name, paths, truncation)
+    return Stroke(coefficients, name, paths, truncation, tail=truncation)
 
 
 def _wave(parameters: np.ndarray, labels: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

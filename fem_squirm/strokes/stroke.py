@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from fem_squirm import fourier, limits
 from fem_squirm.errors import InputError
+from fem_squirm.strokes.slip import Slip
 from fem_squirm.strokes.trajectories import Trajectories
 
 
@@ -42,6 +43,9 @@ class Stroke:
         truncation: Estimated relative error that cutting the series, or noise, leaves in the power.
         notes: What the user should know about how the input was read.
         optimal: Whether this stands for the most efficient steady slip of whatever body has it.
+        slip: The slip along any body, if it was given so. The modes are then those on a sphere.
+        tail: The part of `truncation` that is the power of the modes that were cut off.
+        flaw: What the rest of `truncation` comes from, and what to do about it.
     """
 
     coefficients: np.ndarray = field(repr=False)
@@ -50,6 +54,9 @@ class Stroke:
     truncation: float = field(default=0.0, repr=False)
     notes: tuple[str, ...] = field(default=(), repr=False)
     optimal: bool = field(default=False, repr=False)
+    slip: Slip | None = field(default=None, repr=False)
+    tail: float = field(default=0.0, repr=False)
+    flaw: str = field(default="", repr=False)
 
     def __post_init__(self) -> None:
         c = np.array(self.coefficients, dtype=complex)

@@ -63,8 +63,8 @@ class _Plan:
 
 def solve_to_tolerance(case: Case, comm: MPI.Comm) -> Estimated:
     """The solution to `case.tol`, or the best that was found. `case.resolution` is ignored."""
-    tol = max(case.tol, _FINEST_TOL)
-    plan, scales = _first_plan(case, tol)
+    plan, scales = _first_plan(case, max(case.tol, _FINEST_TOL))
+    tol = scales.tol
     best: Estimated | None = None
     fine, stalled = None, 0
     for _ in range(_ROUNDS):
@@ -79,21 +79,27 @@ def solve_to_tolerance(case: Case, comm: MPI.Comm) -> Estimated:
         stalled = stalled + 1 if best and error.over(tol) > 0.7 * best.error.over(tol) else 0
         worst = max(budget, key=lambda source: budget[source].over(tol))
         if best is None or error.over(tol) < best.error.over(tol):
-            best = Estimated(fine, error, f"most of it comes from {worst}")
+            best = Estimated(fine, error, worst)
         if fine.state.residual > 100 * fine.rtol and fine.harmonics:
-            return _gave_up(best, case, "the linear solver did not converge")
+            return _gave_up(
+                best, case, "the linear solver did not converge: lower the Péclet number"
+            )
         space, time = budget[estimate.SPACE], budget[estimate.TIME]
         room = max(1 - error.over(tol) + (space + time).over(tol), 0)
-        if stalled == 2 or (room < 0.1 and (space + time).over(tol) < error.over(tol) / 2):
-            return _gave_up(best, case, "refining does not reduce it")
+        if (
+            stalled == 2
+            or not np.isfinite(error.mean)
+            or (room < 0.1 and (space + time).over(tol) < error.over(tol) / 2)
+        ):
+            return _gave_up(best, case, "refining does not reduce it: loosen tol")
         better = _improved(case, plan, scales, coarse, fine, space.over(tol), time.over(tol))
         if better is not None and stalled:
             better = _finer_everywhere(better)
         if better is None:
-            return _gave_up(best, case, "the solver's limit on unknowns was reached")
+            return _gave_up(best, case, "the solver's limit on unknowns was reached: loosen tol")
         plan = better
     assert best is not None
-    return _gave_up(best, case, f"{_ROUNDS} rounds of refinement were not enough")
+    return _gave_up(best, case, f"{_ROUNDS} rounds of refinement were not enough: loosen tol")
 
 
 def shortfall(error: Uncertainty, tol: float) -> str:
@@ -110,13 +116,19 @@ def _gave_up(best: Estimated, case: Case, why: str) -> Estimated:
     error = best.error
     if error.over(1) > 0.1:  # two solutions this far apart say nothing of the true one
         error = Uncertainty(max(error.mean, 1.0), max(error.signal, 1.0))
+    motion = best.solution.discrete.flow.motion
+    cause = f"most of it comes from {best.reason}, and {why}"
+    cause = motion.cause if best.reason == estimate.FLOW else cause
+    known = np.isfinite(motion.error_estimate)
     return Estimated(
-        best.solution, error, f"{shortfall(error, case.tol)}: {best.reason}, and {why}"
+        best.solution, error, f"{shortfall(error, case.tol)}: {cause}" if known else cause
     )
 
 
 def _first_plan(case: Case, tol: float) -> tuple[_Plan, Scales]:
     pair = flows(case, tol / 4)
+    # There is no use in a mesh that is far better than the flow that it carries.
+    tol = max(tol, min(sum(pair[1].errors.values()) - pair[1].tail, 1) / 1000)
     scales = Scales(pair[1], case.epsilon_for(pair[1].motion), tol)
     degrees = (2, 4) if tol > 3e-3 else (4, 6) if tol > 3e-8 else (6, 8)
     grid = scales.grid(degrees[0])

@@ -81,7 +81,7 @@ class Discrete:
         self.space = level.domain.space(level.degree)
         # Steady strokes do not use it, but a new stroke should never have to wait for a compiler.
         self.space.compile(forms.mass)
-        self.streams = flow.streams(self.space.conformal, level.modes)
+        self.streams = flow.streams(self.space, level.modes)
         self.streams[self.space.body] = self.streams[self.space.axis] = 0
         # The same space gives the unit, so that J = 1 at rest and errors of shape largely cancel.
         known = flow.basic.exact or not level.domain.holds_still_fluid

@@ -13,7 +13,7 @@ SIGNAL_ALLOWANCE = 10
 """J(t) may be off by this many times the tolerance on ⟨J⟩."""
 
 SPACE, TIME = "the mesh and domain", "the harmonics left out"
-FLOW = "the flow (a sharp or noisy stroke, or a rough outline)"
+FLOW = "the flow"
 
 _SAFETY = 1.5  # the gap then bounds the finer error, if that is under 60% of the coarser one
 # Two solutions that agree far better than their mesh was made for may do so by chance.
@@ -61,12 +61,15 @@ def tail(solution: Solution) -> tuple[Uncertainty, np.ndarray]:
 def budget(coarse: Solution, fine: Solution, scales: Scales) -> dict[str, Uncertainty]:
     """The error of `fine`, by its source."""
     discrete = fine.discrete
+    flow, case = discrete.flow, discrete.case
     # Of an exact flow only the power can be off, and so ε. J grows no faster than √ε, or than Pe.
-    weight = min(0.5, scales.pe) if discrete.flow.basic.exact else 1
+    weight = min(0.5, scales.pe) if flow.basic.exact else 1
+    # Modes that are too fine to keep cost power, but hardly stir: they act on J through ε alone.
+    idle = 0.0 if case.pe is not None else flow.tail * (1 - scales.mixing_per_power)
     flat = {
         "the modes left out": float(scales.mixing_effects[discrete.level.modes :].sum()),
         "the linear solver and round-off": 3 * fine.state.residual + _ROUND_OFF,
-        FLOW: discrete.flow.motion.error_estimate * weight,
+        FLOW: (flow.motion.error_estimate - idle) * weight,
     }
     space, least = gap(coarse, fine), _LEAST * scales.tol
     return {

@@ -103,7 +103,7 @@ def derivatives(result: ResultData, solution: Solution) -> Gradient:
     """The derivatives of one discrete solution."""
     flow = solution.discrete.flow
     own = sensitivity(solution, solution.adjoint.values, solution.discrete.streams)
-    modes = max(len(flow.coefficients), result.case.stroke.modes)
+    modes = max(len(flow.coefficients), 0 if flow.modal else result.case.stroke.modes)
     harmonics = max(solution.harmonics, result.case.stroke.harmonics)
     fixed_epsilon, alpha = (
         np.pad(fourier.resize(f[:modes], harmonics), ((0, max(modes - len(f), 0)), (0, 0)))
@@ -114,4 +114,7 @@ def derivatives(result: ResultData, solution: Solution) -> Gradient:
     cost = result.epsilon * own.epsilon * (flow.mobility(modes).power @ alpha) / scale**2
     count = 32 * (harmonics // 16 + 1)
     at_pe, at_epsilon = fourier.synthesise(np.array([fixed_epsilon - cost, fixed_epsilon]), count)
-    return Gradient(result, fourier.times(count), at_pe, at_epsilon, own.epsilon / scale)
+    rows = slice(flow.modal)
+    return Gradient(
+        result, fourier.times(count), at_pe[rows], at_epsilon[rows], own.epsilon / scale
+    )

@@ -1,5 +1,7 @@
 """Where a grid is too coarse for the uptake, and a better grid."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
@@ -7,7 +9,7 @@ from fem_squirm import fourier
 from fem_squirm.elements.structured import GridSpace
 from fem_squirm.fields import Grid, GridField
 from fem_squirm.fields.grid import to_legendre
-from fem_squirm.geometry.grading import equidistribute
+from fem_squirm.geometry.grading import NARROWEST, equidistribute, grid_lines
 from fem_squirm.transport.discrete import Solution
 
 
@@ -30,8 +32,34 @@ def refined_grid(solution: Solution, degree: int, gain: float) -> Grid:
         if left < max(1 / gain, 2.5**-order):
             break
     grid, splits = space.grid, [np.maximum(split, least) for split in splits]
-    inner = equidistribute(grid.s[:-1], splits[0])
-    return Grid(np.r_[inner, grid.s[-1]], equidistribute(grid.theta, splits[1]), grid.map)
+    s, theta, counts = grid.s[:-1], grid.theta, [*splits]
+    # The cell at a singularity has an order of its own, and gets layers that shrink towards it.
+    for point in grid.singularities:
+        line = int(np.searchsorted(grid.theta, point.theta))
+        for cell in {line - 1, line} & set(range(grid.cells[1])):
+            excess = shares[1][cell] * gain * 4 * len(grid.singularities)
+            width = grid.theta[2 * cell + 1 - line] - point.theta
+            layers = int(np.clip(np.ceil(np.log(excess) / (point.order * np.log(4))), 0, 4))
+            steps = width / 4.0 ** np.arange(1, layers + 1)
+            steps = steps[np.abs(steps) > NARROWEST]
+            theta, counts[1] = _with_edges(theta, counts[1], point.theta + steps)
+            if len(steps) and (depth := abs(steps[-1])) < s[1] / 2:
+                rings = np.geomspace(
+                    depth, s[1], int(np.ceil(np.log(s[1] / depth) / np.log(4))) + 1
+                )
+                s, counts[0] = _with_edges(s, counts[0], rings[:-1])
+    inner = equidistribute(s, counts[0])
+    theta = equidistribute(theta, counts[1], kept=grid_lines(grid))
+    return replace(grid, s=np.r_[inner, grid.s[-1]], theta=theta)
+
+
+def _with_edges(
+    x: np.ndarray, counts: np.ndarray, new: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """More edges, where each piece of a cell that they divide stays one cell."""
+    edges = np.union1d(x, new)
+    whole = np.isin(edges[:-1], x) & np.isin(edges[1:], x)
+    return edges, np.where(whole, counts[np.searchsorted(x, edges[:-1], "right") - 1], 1)
 
 
 def _shares(solution: Solution, degree: int) -> tuple[np.ndarray, np.ndarray]:
@@ -45,7 +73,8 @@ def _shares(solution: Solution, degree: int) -> tuple[np.ndarray, np.ndarray]:
     grid, k = space.grid, np.arange(solution.harmonics + 1)
     adjoint = solution.solver.solve(solution.harmonics, 1e-4, adjoint=True).values
     # The adjoint of the harmonic J_k is near a Stokes layer; J(t) has ten times the tolerance.
-    depth = space.conformal.real * np.abs(grid.map(1j * space.conformal.imag, 1))
+    angles, column = np.unique(space.conformal.imag, return_inverse=True)
+    depth = space.conformal.real * np.abs(grid.map(1e-3 + 1j * angles, 1))[column]
     layers = 0.1 * np.exp(-np.outer(depth, np.sqrt(1j * k * problem.epsilon))) * (k > 0)
     c, g, layer = (_legendre(space.field(f)) for f in (solution.state.values, adjoint, layers))
 

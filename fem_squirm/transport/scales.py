@@ -7,7 +7,7 @@ decide only the cost of a solve: a poor guess shows in the error estimate, and t
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -53,12 +53,20 @@ class Scales:
         squares = (self._amplitudes * self.epsilon) ** 2 / fourier.weights(damping.shape[1] - 1)
         return (squares * self.gradient / (4 * n**2 * damping)).sum(axis=1)
 
+    @property
+    def mixing_per_power(self) -> float:
+        """The effect on J of the mixing by modes beyond the last, over their share of the power."""
+        n = min(len(self.flow.coefficients), 256)
+        return min(1.0, self.pe**2 * self.gradient / (4 * n**4))
+
     def modes(self, resolved: int) -> int:
         """The modes that matter, on a mesh that can tell `resolved` modes apart.
 
         The first-order effect of a mode is its overlap with ∇g × ∇c, which has no finer structure
         than the mesh. The second-order effect needs no such overlap, and always counts.
         """
+        if self.flow.modal is not None:
+            return len(self.flow.coefficients)
         linear = needed(self.linear_effects.sum(axis=1) + self.mixing_effects, self.tol / 8)
         return max(1, min(linear, resolved), self.mixing_modes)
 
@@ -123,9 +131,13 @@ class Scales:
         def angular(theta: np.ndarray) -> np.ndarray:
             # Both poles: the wake of the adjoint points upstream.
             poles = 1 / (wake + theta) + 1 / (wake + np.pi - theta)
-            return np.maximum(narrowing * (0.6 + 0.45 * poles), ripples)
+            slip = np.maximum(ripples, self.flow.detail(theta) / (degree * fineness))
+            return np.maximum(narrowing * (0.6 + 0.45 * poles), slip)
 
-        return graded_grid(self.flow.basic.map, radius, fineness, radial, angular)
+        # The concentration is smoother than the flow that carries it.
+        singular = [replace(each, strength=each.strength / 30) for each in self.flow.singularities]
+        body = self.flow.basic.map
+        return graded_grid(body, singular, radius, self.tol, degree, fineness, radial, angular)
 
     @property
     def _amplitudes(self) -> np.ndarray:

@@ -38,7 +38,7 @@ def taylor_orders(result: ResultData, solution: Solution) -> dict[str, float]:
 
     def change(alpha: np.ndarray, epsilon: float | None = None) -> float:
         if epsilon is None:
-            alpha = alpha[: len(found.gradient)]
+            alpha = alpha[: len(flow.coefficients)]
             power = fourier.mean_product(alpha, flow.mobility(len(alpha)).power @ alpha).sum()
             epsilon = result.pe / np.sqrt(power)
         return feeding.solve(alpha, epsilon).mean_uptake - base.mean_uptake
@@ -51,11 +51,15 @@ def taylor_orders(result: ResultData, solution: Solution) -> dict[str, float]:
     alpha, speeds = flow.coefficients, flow.mobility(len(flow.coefficients)).speed
     n, k = np.indices(alpha.shape)
     noise = rng.normal(size=alpha.shape) + 1j * rng.normal(size=alpha.shape) * (k > 0)
-    noise *= result.motion.velocity_scale / 2.0 ** (n + k) * (n < discrete.level.modes)
+    noise *= (
+        result.motion.velocity_scale
+        / 2.0 ** (n + k)
+        * (n < min(discrete.level.modes, len(found.gradient)))
+    )
     direction = off_the_kink(noise, (n + k == 0) * 1.0, lambda d: speeds @ d[:, 0].real)
     samples = fourier.synthesise(direction, len(found.times))
     at_pe, at_epsilon = (
-        float(np.mean(samples * g[: len(alpha)], axis=1).sum())
+        float(np.mean(samples[: len(g)] * g[: len(alpha)], axis=1).sum())
         for g in (found.gradient, found.at_fixed_epsilon)
     )
     step = result.epsilon or 1e-3

@@ -5,6 +5,7 @@ import pytest
 from scipy.integrate import quad
 
 import fem_squirm as fs
+from fem_squirm.flow.flow import Points
 from fem_squirm.flow.select import flows
 
 ANGLES = np.linspace(0, np.pi, 200)
@@ -56,7 +57,8 @@ def test_a_sphere_on_the_general_path(drive):
     general, exact = spheroid(1, drive=drive), fs.Body(drive=drive)
     w = np.random.default_rng(0).random((200, 2)) @ [1.5, np.pi * 1j]
     streams = [
-        flows(fs.Case(stroke, pe=5, body=b), 1e-6)[1].streams(w, 4) for b in (general, exact)
+        flows(fs.Case(stroke, pe=5, body=b), 1e-6)[1].streams(Points(w, np.exp(w)), 4)
+        for b in (general, exact)
     ]
     assert streams[0] == pytest.approx(streams[1], abs=1e-6)
     found, expected = (fs.solve(stroke, pe=5, tol=1e-6, body=body) for body in (general, exact))
@@ -101,9 +103,9 @@ def test_the_estimate_holds_where_the_map_crowds(depth, monkeypatch):
     radius = 1 + depth * np.cos(2 * ANGLES)
     points = np.column_stack([radius * np.cos(ANGLES), radius * np.sin(ANGLES)])
     motions = []
-    for terms in (512, 4096):
-        monkeypatch.setattr("fem_squirm.geometry.conformal._TERMS", terms)
-        motions.append(fs.swim("treadmill", tol=1e-3, body=profile(points * terms)))
+    for panels in (8, 200):
+        monkeypatch.setattr("fem_squirm.geometry.conformal._MOST_PANELS", panels)
+        motions.append(fs.swim("treadmill", tol=1e-3, body=profile(points * panels)))
     short, long = motions
     assert abs(short.power / long.power - 1) <= short.error_estimate < 0.2
 

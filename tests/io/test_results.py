@@ -153,7 +153,7 @@ def test_format_version_1_still_opens():
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        (lambda record: record.update(format_version=2), "upgrade fem_squirm"),
+        (lambda record: record.update(format_version=3), "upgrade fem_squirm"),
         (lambda record: record.pop("summary"), "is damaged"),
         (lambda record: record["case"]["stroke"].update(file="../stroke.npz"), "outside it"),
         (lambda record: record["case"].update(stroke="../stroke.csv"), "is damaged"),

@@ -8,11 +8,11 @@ from fem_squirm import Body, fourier
 from fem_squirm.elements import forms
 from fem_squirm.elements.structured import GridSpace
 from fem_squirm.fields import Grid
-from fem_squirm.geometry.shapes import shape_of
+from fem_squirm.geometry.shapes import mapped_body
 from fem_squirm.transport.advection import Advection
 from fem_squirm.transport.operator import Transport
 
-SPHEROID = shape_of(Body(shape="spheroid", aspect=1.5)).map
+SPHEROID = mapped_body(Body(shape="spheroid", aspect=1.5)).map
 
 
 def uniform(cells, degree, *shape):
