@@ -7,16 +7,26 @@ import pytest
 from numpy.polynomial import Legendre
 
 import fem_squirm as fs
+from fem_squirm.fields import ConformalMap
 from fem_squirm.reference.spectral import angular
 from fem_squirm.reference.spectral.banded import BlockLU, frozen_blocks
 from fem_squirm.reference.spectral.control import gap, refine
 from fem_squirm.reference.spectral.equations import Equations
+from fem_squirm.reference.spectral.flow import Flow, SphereParts
 from fem_squirm.reference.spectral.ladder import Ladder
+from fem_squirm.reference.spectral.metric import Metric, Opening
 from fem_squirm.reference.spectral.periodic import periodic_state
 from fem_squirm.reference.spectral.problem import Problem, Size
+from fem_squirm.reference.spectral.table import Detail
 
-B = fs.strokes.named("B").coefficients
-B_AT_5 = Problem(B, 27.66782937, towed=False, damkohler=None)
+
+def on_sphere(alpha, epsilon, damkohler=None, **rigid):
+    return Problem(Flow.of(SphereParts(), np.asarray(alpha), **rigid), epsilon, damkohler)
+
+
+B_AT_5 = on_sphere(fs.strokes.named("B").coefficients, 27.66782937)
+EGG_MAP = ConformalMap(np.array([1, 0, 0.2, 0.05]))
+EGG = Metric(EGG_MAP, Opening(EGG_MAP), Detail(1e-8))
 
 
 @pytest.mark.parametrize("n", [1, 2, 5])
@@ -30,11 +40,22 @@ def test_the_tensors_are_the_integrals_that_define_them(n):
         assert angular.tensors(*np.array([m, n, p])) == pytest.approx((a, b), abs=1e-11)
 
 
-@pytest.mark.parametrize(("towed", "damkohler"), [(False, None), (False, 2.0), (True, None)])
-def test_the_factors_of_the_tensors_invert_the_products_on_the_grid(towed, damkohler):
-    alpha = np.array([[-0.7], [0.4], [0.3]], dtype=complex)[: 1 if towed else None]
-    equations = Equations(Problem(alpha, 6.0, towed, damkohler), Size(12, 9, 2, 8.0))
-    factors = BlockLU(frozen_blocks(equations, alpha.real.T.repeat(3, 0), equations.rates, complex))
+@pytest.mark.parametrize(
+    "problem",
+    [
+        on_sphere([[-0.7], [0.4], [0.3]], 6.0),
+        on_sphere([[-0.7], [0.4], [0.3]], 6.0, damkohler=2.0),
+        on_sphere([[0]], 6.0, towing=-0.7),
+        on_sphere([[1]], 6.0, towing=-0.4, strain=0.3),
+        replace(on_sphere([[0.5], [0.4]], 6.0, damkohler=2.0), metric=EGG),
+    ],
+)
+def test_the_factors_of_the_tensors_invert_the_products_on_the_grid(problem):
+    equations = Equations(problem, Size(12, 9, 2, 8.0))
+    steady, shape = problem.flow.amplitudes.real, equations.distortion
+    factors = BlockLU(
+        frozen_blocks(equations, steady, equations.modes, shape, equations.rates, complex)
+    )
     c = np.random.default_rng(0).normal(size=(10, len(equations.mass), 3, 2)) @ [1, 1j]
     c[..., 0] = c[..., 0].real
     solved = factors.solve(equations(c).transpose(2, 0, 1)).transpose(1, 2, 0)
@@ -75,10 +96,7 @@ def test_running_out_of_work_is_told_with_an_estimate_that_holds(work):
 
 def test_a_steady_grid_fits_only_with_all_its_strong_modes():
     size = Size(200, 450, 0, 3.0)
-    weak, strong = (
-        Ladder(Problem(np.array([[1], [0], [0], [last]], dtype=complex), 5e3, False, None), 1e-6)
-        for last in (0.01, 1)
-    )
+    weak, strong = (Ladder(on_sphere([[1], [0], [0], [last]], 5e3), 1e-6) for last in (0.01, 1))
     assert weak.fits(size)
     assert not strong.fits(size)
     assert strong.fits(replace(size, angular=200))

@@ -3,38 +3,50 @@
 import numpy as np
 
 from fem_squirm.reference.spectral import angular
+from fem_squirm.reference.spectral.distortion import Distortion
 from fem_squirm.reference.spectral.equations import Equations
 
 
 def frozen_blocks(
-    equations: Equations, alpha: np.ndarray, rates: np.ndarray, dtype: type
+    equations: Equations,
+    amplitudes: np.ndarray,
+    modes: int,
+    distortion: Distortion | None,
+    rates: np.ndarray,
+    dtype: type,
 ) -> np.ndarray:
-    """The matrices of rate·c + ε u·∇c − ∇²c, for each row of amplitudes α_n and each rate.
+    """The matrices of rate·c + ε u·∇c − ∇²c, for each column of amplitudes and each rate.
 
-    Mode n couples Legendre degrees that differ by n at most, through A_mnp and B_mnp. With N modes,
-    entry [·, p, i, d, j] couples the equation (p, i) to the unknown (p + d − N, j).
+    Mode n couples Legendre degrees that differ by n at most, through A_mnp and B_mnp. With N the
+    larger of `modes` and the width of the distortion, entry [·, p, i, d, j] couples the equation
+    (p, i) to the unknown (p + d − N, j).
     """
-    basis, free, modes = equations.basis, equations.free, alpha.shape[1]
+    basis, free = equations.basis, equations.free
+    width = max(modes, distortion.width if distortion else 0)
+    modes = min(width, equations.modes)
     degrees, nodes = equations.shape[0], len(equations.mass)
     p = np.arange(degrees)[:, None]
-    m = p + np.arange(-modes, modes + 1)
+    m = p + np.arange(-width, width + 1)
     inside = (m >= 0) & (m < degrees)
     m = np.clip(m, 0, degrees - 1)
     a, b = angular.tensors(m[..., None], np.arange(1, modes + 1), p[..., None])
     scale = (equations.problem.epsilon * inside * np.sqrt((2 * m + 1) / (2 * p + 1)))[..., None]
-    psi, slope = equations.problem.profiles(modes, basis.r[free])
-    radial = np.matmul(a * scale, (alpha[..., None] * psi * basis.weights[free])[:, None]).mT
-    polar = np.matmul(b * scale, (alpha[..., None] * slope * equations.plain)[:, None]).mT
+    profiles = equations.problem.flow.parts.profiles(amplitudes, modes, basis.r[free])
+    psi, slope = (np.moveaxis(profile, -1, 0)[:, None] for profile in profiles)
+    radial = np.matmul(a * scale, psi * basis.weights[free]).mT
+    polar = np.matmul(b * scale, slope * equations.plain).mT
 
-    blocks = np.empty((len(rates), degrees, nodes, 2 * modes + 1, nodes), dtype=dtype)
+    blocks = np.empty((len(rates), degrees, nodes, 2 * width + 1, nodes), dtype=dtype)
     slopes = basis.slopes[free, None, free]
     np.multiply(radial[..., None].astype(dtype), slopes.astype(dtype), out=blocks)
-    blocks[..., modes, :] += equations.stiffness.astype(dtype)
+    blocks[..., width, :] += equations.stiffness.astype(dtype)
     diagonals = np.einsum("tpidi->tpid", blocks)
     diagonals += polar
-    diagonals[..., modes] += np.outer(equations.eigenvalues, equations.plain)
-    diagonals[..., modes] += np.outer(rates, equations.mass)[:, None]
+    diagonals[..., width] += np.outer(equations.eigenvalues, equations.plain)
+    diagonals[..., width] += np.outer(rates, equations.mass)[:, None]
     diagonals[:, :, -1] += inside * equations.outflow[p, m]
+    if distortion:
+        distortion.add_to(blocks, rates, equations.problem.damkohler)
     return blocks
 
 

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from fem_squirm.reference.spectral.equations import Equations, real_product
+from fem_squirm.reference.spectral.equations import Equations
+from fem_squirm.reference.spectral.radial import real_product
 
 
 class DualNorm:

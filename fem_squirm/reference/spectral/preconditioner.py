@@ -4,6 +4,7 @@ import numpy as np
 
 from fem_squirm import fourier
 from fem_squirm.reference.spectral.banded import BlockLU, frozen_blocks
+from fem_squirm.reference.spectral.distortion import Distortion
 from fem_squirm.reference.spectral.equations import Equations
 from fem_squirm.reference.spectral.problem import Problem, Size
 
@@ -18,15 +19,17 @@ class MeanFlow:
     """
 
     def __init__(self, equations: Equations, drift: bool = True) -> None:
-        mean = equations.alpha[:, :1].real.T
-        strength = equations.problem.epsilon * np.abs(mean[0]) / np.arange(1, mean.size + 1)
-        modes = max(1, _band(equations, strength, 8))
-        self.factors = [BlockLU(frozen_blocks(equations, mean[:, :modes], np.zeros(1), float))]
+        problem, mean = equations.problem, equations.amplitudes[:, :1].real
+        n = np.arange(1, equations.modes + 1)
+        strength = problem.epsilon * _strengths(equations)[:, 0] / n
+        modes, shape = _band(equations, strength, 8), _shape(equations, 8, unsteady=False)
+        self.factors = [BlockLU(frozen_blocks(equations, mean, modes, shape, np.zeros(1), float))]
         rates = equations.rates[1:]
         if len(rates):
-            strength /= 1 + np.sqrt(equations.problem.epsilon) / np.arange(1, mean.size + 1)
-            modes = _band(equations, 2 * strength, 8 * len(rates)) if drift else 0
-            blocks = frozen_blocks(equations, mean[:, :modes], rates, np.complex64)
+            strength /= 1 + np.sqrt(problem.epsilon) / n
+            modes = _band(equations, 2 * strength, 8 * len(rates), stream=False) if drift else 0
+            shape = _shape(equations, 8 * len(rates), unsteady=True)
+            blocks = frozen_blocks(equations, drift * mean, modes, shape, rates, np.complex64)
             self.factors.append(BlockLU(blocks))
 
     def __call__(self, residual: np.ndarray) -> np.ndarray:
@@ -50,14 +53,15 @@ class Sweep:
         self._equations = equations
         self._steps = 3 * equations.size.harmonics + 2
         epsilon = equations.problem.epsilon
-        rate = epsilon * self._steps / (2 * np.pi)
-        self._inertia = rate * equations.mass
-        size = np.sqrt(fourier.mean_product(equations.alpha, equations.alpha))
+        self._rate = epsilon * self._steps / (2 * np.pi)
+        size = np.sqrt(fourier.mean_product(_strengths(equations), _strengths(equations)))
         strength = epsilon * size / (np.arange(1, len(size) + 1) + np.sqrt(epsilon))
-        modes = max(1, _band(equations, strength, 4 * self._steps))
-        alpha = fourier.synthesise(equations.alpha[:modes], self._steps).T
-        rates = np.full(self._steps, 1.5 * rate)
-        self._frozen = BlockLU(frozen_blocks(equations, alpha, rates, np.float32))
+        modes = _band(equations, strength, 4 * self._steps)
+        self._shape = _shape(equations, 4 * self._steps, unsteady=True)
+        amplitudes = fourier.synthesise(equations.amplitudes, self._steps)
+        rates = np.full(self._steps, 1.5 * self._rate)
+        blocks = frozen_blocks(equations, amplitudes, modes, self._shape, rates, np.float32)
+        self._frozen = BlockLU(blocks)
         self._slow = MeanFlow(equations, drift=False)
         self.factors = [self._frozen, *self._slow.factors]
 
@@ -66,7 +70,10 @@ class Sweep:
         sources = fourier.synthesise(residual, self._steps)
         c = np.zeros((self._steps, *residual.shape[:2]))
         for j in range(self._steps):  # from rest: the last two rows are still zero at the start
-            history = self._inertia * (2 * c[j - 1] - c[j - 2] / 2)
+            past = self._rate * (2 * c[j - 1] - c[j - 2] / 2)
+            history = self._equations.mass * past + (
+                self._shape.inertia(past) if self._shape else 0
+            )
             c[j] = self._frozen.solve(sources[..., j] + history, j)
         change = fourier.analyse(c.transpose(1, 2, 0))[..., : residual.shape[-1]]
         return change + self._slow(residual - self._equations(change))
@@ -74,7 +81,7 @@ class Sweep:
 
 def preconditioner(equations: Equations) -> MeanFlow | Sweep:
     """`Sweep` if the surface moves fluid to and fro by many unsteady diffusion lengths."""
-    unsteady = equations.alpha[:, 1:]
+    unsteady = _strengths(equations)[:, 1:]
     k = np.arange(1, unsteady.shape[1] + 1)
     n = np.arange(1, len(unsteady) + 1)[:, None]
     epsilon = equations.problem.epsilon
@@ -84,16 +91,32 @@ def preconditioner(equations: Equations) -> MeanFlow | Sweep:
 
 def can_factorise(problem: Problem, size: Size) -> bool:
     """Whether memory allows each strong mode of a steady flow: the iteration needs them all."""
-    alpha = np.abs(problem.kept(size)[:, 0])
-    strength = problem.epsilon * alpha / np.arange(1, len(alpha) + 1)
+    mean = problem.flow.strengths[: size.angular, 0]
+    strength = problem.epsilon * mean / np.arange(1, len(mean) + 1)
     strong = strength > max(0.1 * strength.max(), np.sqrt(problem.peclet))
     return not (problem.steady and strong[max(1, _room(size, 8)) :].any())
 
 
-def _band(equations: Equations, strength: np.ndarray, bytes_per_entry: int) -> int:
-    """How many modes to factorise: up to the last whose strength passes 1, memory allowing."""
+def _strengths(equations: Equations) -> np.ndarray:
+    return equations.problem.flow.strengths[: equations.modes, : equations.size.harmonics + 1]
+
+
+def _band(
+    equations: Equations, strength: np.ndarray, bytes_per_entry: int, stream: bool = True
+) -> int:
+    """How many modes to factorise: up to the last whose strength passes 1, memory allowing.
+
+    Strain rules far away however weak it is, and so does the stream, which `stream` thus keeps.
+    """
     wanted = int(np.flatnonzero(strength > 1).max(initial=-1)) + 1
-    return min(wanted, _room(equations.size, bytes_per_entry))
+    least = 2 if equations.problem.flow.strain else int(stream)
+    return max(least, min(wanted, _room(equations.size, bytes_per_entry)))
+
+
+def _shape(equations: Equations, bytes_per_entry: int, unsteady: bool) -> Distortion | None:
+    """As much of the body's shape as the factors need, memory allowing."""
+    room = _room(equations.size, bytes_per_entry)
+    return equations.distortion and equations.distortion.narrowed(room, unsteady)
 
 
 def _room(size: Size, bytes_per_entry: int) -> int:

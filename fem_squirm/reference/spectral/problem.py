@@ -1,75 +1,77 @@
-"""The feeding problem around a sphere, and the sizes of its discretisations."""
+"""The feeding problem, and the sizes of its discretisations."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from fem_squirm import fourier
+from fem_squirm.reference.spectral.domain import FarField
+from fem_squirm.reference.spectral.flow import Flow
+from fem_squirm.reference.spectral.metric import SPHERE, Metric
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """ε (∂c/∂t + u·∇c) = ∇²c outside the unit sphere.
+    """ε (∂c/∂t + u·∇c) = ∇²c outside a body, in the units and coordinates of its metric.
 
     Attributes:
-        alpha: The harmonics of α_n, a row for each mode.
+        flow: u.
         epsilon: ε.
-        towed: Whether mode 1 is the flow past a rigid sphere rather than the treadmill.
         damkohler: Da; None for a perfect absorber.
+        metric: The shape of the body.
+        field_radius: The radius within which c itself is wanted.
+        sponge: Whether to damp the layer at the far boundary, as an accurate c needs.
     """
 
-    alpha: np.ndarray
+    flow: Flow
     epsilon: float
-    towed: bool
-    damkohler: float | None
+    damkohler: float | None = None
+    metric: Metric = SPHERE
+    field_radius: float = 5.0
+    sponge: bool = False
 
     @property
     def steady(self) -> bool:
         """Whether the flow is constant in time."""
-        return self.alpha.shape[1] == 1
+        return self.flow.amplitudes.shape[1] == 1
 
     @property
-    def mean_speed(self) -> float:
-        """⟨U⟩."""
-        return float(self.alpha[0, 0].real)
-
-    @property
-    def drift(self) -> float:
-        """ε |⟨U⟩|."""
-        return self.epsilon * abs(self.mean_speed)
+    def slips(self) -> bool:
+        """Whether the surface moves."""
+        return bool(self.flow.alpha.any())
 
     @property
     def peclet(self) -> float:
-        """ε times the root mean square of the amplitudes."""
-        return self.epsilon * float(np.sqrt(fourier.mean_product(self.alpha, self.alpha).sum()))
+        """ε times the size of the flow."""
+        return self.epsilon * self.flow.size
+
+    @cached_property
+    def far(self) -> FarField:
+        """What happens far from the body."""
+        asphericity = np.abs(self.metric.map.coefficients[1:4]).sum() / self.metric.unit
+        return FarField(self.flow, self.epsilon, float(asphericity))
 
     @property
     def layer(self) -> float:
-        """The order of the thickness of the thinnest boundary layer, steady or oscillating."""
-        advective = self.peclet ** (2 / 3) if self.towed else self.peclet
-        return float((1 + advective + (0 if self.steady else self.epsilon)) ** -0.5)
+        """The order, in log r, of the thinnest layer: steady, oscillating, or of the shape."""
+        advective = self.peclet if self.slips else self.peclet ** (2 / 3)
+        oscillating = 0 if self.steady else self.epsilon
+        return float((1 + advective + oscillating + (3 * self.metric.depth) ** -2) ** -0.5)
 
-    def kept(self, size: Size) -> np.ndarray:
-        """The part of `alpha` that carries nutrient at this size."""
-        return self.alpha[: size.angular, : size.harmonics + 1]
+    def modes(self, size: Size) -> int:
+        """How many modes of the flow carry nutrient at this size."""
+        return min(size.angular, len(self.flow.strengths))
 
-    def profiles(self, modes: int, r: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """ψ_n(r) and ψ_n'(r) of the paper's stream function, a row for each n = 1…modes."""
-        n = np.arange(1.0, modes + 1)[:, None]
-        decay = r**-n
-        psi, slope = decay * (1 - r**2) / 2, decay * ((n - 2) * r - n / r) / 2
-        if self.towed:
-            psi[:1], slope[:1] = r / 2 - r**2 / 3 - 1 / (6 * r), 1 / 2 - 2 * r / 3 + 1 / (6 * r**2)
-        else:
-            psi[:1], slope[:1] = (1 / r - r**2) / 3, -(1 / r**2 + 2 * r) / 3
-        return psi, slope
+    def amplitudes(self, size: Size) -> np.ndarray:
+        """Those of the flow, with the harmonics that this size keeps."""
+        return self.flow.amplitudes[:, : size.harmonics + 1]
 
 
 @dataclass(frozen=True)
 class Size:
-    """One discretisation. It keeps as many of the stroke's modes and harmonics as c has.
+    """One discretisation. It keeps as many of the flow's modes and harmonics as c has.
 
     Attributes:
         radial: Degree of the polynomials in the stretched radius.

@@ -9,6 +9,11 @@ import numpy as np
 from scipy.special import legendre_p_all, roots_jacobi
 
 
+def real_product(matrix: np.ndarray, c: np.ndarray) -> np.ndarray:
+    """`matrix @ c` for a real matrix and complex c, in real arithmetic."""
+    return (matrix @ np.ascontiguousarray(c).view(float)).view(complex)
+
+
 @dataclass(frozen=True)
 class Stretching:
     """log r = a (e^{bx} − 1), which takes x in [0, 1] to r in [1, radius]."""
@@ -59,7 +64,6 @@ class RadialBasis:
         r: The nodes, from the body outwards.
         slopes: dφ_j/dr at node i.
         weights: ∫ f φ_i dr = weights[i] f(r[i]).
-        stiffness: ∫ φ_i' φ_j' r² dr, plus the same integral for a continuation as 1/r to infinity.
         plain: The diagonal of ∫ φ_i φ_j dr.
         mass: The diagonal of ∫ φ_i φ_j r² dr.
     """
@@ -71,9 +75,13 @@ class RadialBasis:
         rate = stretching.b * (stretching.a + np.log(r))  # d(log r)/dx
         self.slopes = (derivative / rate[:, None] - np.eye(degree + 1)) / r[:, None] ** 2
         self.weights = to_legendre[0] * rate
-        self.stiffness = self.slopes.T * (self.weights * r**3) @ self.slopes
-        self.stiffness[-1, -1] += 1 / stretching.radius
         self.plain, self.mass = self.weights / r, self.weights * r
+
+    def stiffness(self, diffusivity: np.ndarray | float = 1.0) -> np.ndarray:
+        """∫ κ φ_i' φ_j' r² dr, plus the same integral for a continuation as 1/r to infinity."""
+        matrix = self.slopes.T * (diffusivity * self.weights * self.r**3) @ self.slopes
+        matrix[-1, -1] += 1 / self.stretching.radius
+        return matrix
 
     def interpolation(self, log_radius: np.ndarray) -> np.ndarray:
         """The matrix from coefficients to r·c at these points, held constant beyond the domain."""

@@ -7,57 +7,60 @@ import numpy as np
 
 from fem_squirm import limits
 from fem_squirm.case import Case, Resolution
-from fem_squirm.fields import Field
-from fem_squirm.reference.scope import driving_amplitudes, shortfall
-from fem_squirm.reference.spectral.control import Estimate, gap, refine
+from fem_squirm.fields import Field, GridField
+from fem_squirm.reference.scope import shortfall
+from fem_squirm.reference.spectral import sampling
+from fem_squirm.reference.spectral.control import Estimate, gap, krylov_errors, krylov_tol, refine
 from fem_squirm.reference.spectral.ladder import Ladder
-from fem_squirm.reference.spectral.problem import Problem
-from fem_squirm.reference.spectral.sampling import sample
+from fem_squirm.reference.spectral.periodic import State, periodic_state
+from fem_squirm.reference.spectral.posing import Posed, pose
 from fem_squirm.result_data import ResultData
 
-_FINEST = 1e-10
-"""The tightest tolerance that stays clear of rounding."""
+_FINEST, _FINEST_FIELD = 1e-10, 1e-9
+"""The tightest tolerances that stay clear of rounding."""
 
-_ROUNDING = 1e-12
+_ROUNDING = np.array([1e-12, 1e-12, 1e-11, 1e-10])
 
 
 def solve(case: Case) -> ResultData:
-    """The periodic state around a sphere, at a resolution that is chosen to meet `case.tol`."""
+    """The periodic state, at a resolution that is chosen to meet the case's tolerances."""
     started = time.perf_counter()
-    motion = case.motion_of_sphere()
-    alpha, epsilon = driving_amplitudes(case), case.epsilon_for(motion)
-    # A stroke that repeats itself within the period is solved over one repeat.
-    repeats = _repeats(alpha)
-    problem = Problem(
-        alpha[:, ::repeats] / repeats,
-        epsilon * repeats,
-        case.body.towed,
-        case.body.damkohler,
+    tol = max(case.tol, _FINEST)
+    field_tol = getattr(case, "field_tol", None) and max(case.field_tol, _FINEST_FIELD)
+    posed = pose(case, tol, field_tol)
+    # The flow's own errors come on top, and so does that of sampling c.
+    left = case.tol - posed.motion.error_estimate * (1 if posed.rough is None else 3)
+    ladder = Ladder(
+        posed.problem,
+        max(left, case.tol / 2, _FINEST),
+        field_tol=field_tol and 0.7 * field_tol,
     )
-    ladder = Ladder(problem, max(case.tol - case.stroke.truncation, case.tol / 2, _FINEST))
     estimate = refine(ladder)
+    flow_errors = _flow_errors(posed, ladder, estimate.base)
     fixed = case.resolution
     if (fixed.radius, fixed.harmonics, fixed.modes) != (None, None, None):
-        problem = replace(problem, alpha=problem.alpha[: fixed.modes])
-        harmonics = None if fixed.harmonics is None else fixed.harmonics // repeats
-        estimate = _with_settings(Ladder(problem, ladder.tol, fixed.radius, harmonics), estimate)
-    state = estimate.state
-    mean_error, uptake_error = estimate.errors + case.stroke.truncation + _ROUNDING
+        estimate = _with_settings(case, posed, ladder, estimate)
+    state, errors = estimate.state, estimate.errors + flow_errors + _ROUNDING
     seconds = time.perf_counter() - started
 
-    fields: dict[str, Field] = {}
-    for name, field in sample(problem, state).items():
-        scale = repeats if name == "stream" else 1
-        fields[name] = replace(field, values=_spread(scale * field.values, repeats))
-    top = state.size.harmonics * repeats
+    c, sampled = sampling.concentration(
+        state, state.problem.field_radius, (field_tol or errors[2]) / 5
+    )
+    errors[2] += sampled
+    fields: dict[str, Field] = {
+        "concentration": _whole_period(c, posed.repeats),
+        "stream": _whole_period(sampling.stream(state), posed.repeats, posed.repeats),
+    }
+    top = state.size.harmonics * posed.repeats
+    cause = _cause(case, posed, estimate, flow_errors)
     return ResultData(
         case=case,
         method="spectral",
-        motion=motion,
-        uptake_harmonics=_spread(state.uptake, repeats),
-        error_estimate=float(mean_error),
-        uptake_error=float(uptake_error),
-        reason=shortfall(case.tol, mean_error, uptake_error, _cause(case, estimate)),
+        motion=posed.motion,
+        uptake_harmonics=_spread(posed.to_uptake * state.uptake, posed.repeats),
+        error_estimate=float(errors[0]),
+        uptake_error=float(errors[1]),
+        reason=shortfall(case.tol, errors[0], errors[1], cause),
         unknowns=state.size.unknowns,
         seconds=seconds,
         resolution=Resolution(
@@ -65,17 +68,38 @@ def solve(case: Case) -> ResultData:
             harmonics=top
             if fixed.harmonics is None and top <= limits.HARMONICS
             else fixed.harmonics,
-            modes=fixed.modes or len(problem.kept(state.size)),
+            modes=fixed.modes or (None if posed.rough else state.problem.modes(state.size)),
         ),
-        notes=_notes(case, estimate),
+        notes=_notes(case, posed, estimate),
         fields=fields,
     )
 
 
-def _repeats(alpha: np.ndarray) -> int:
-    """How often the stroke repeats in a period, or a divisor of that which keeps fields small."""
-    common = int(np.gcd.reduce(np.flatnonzero(alpha.any(axis=0)))) or 1
-    return max(count for count in range(1, 33) if common % count == 0)
+def _flow_errors(posed: Posed, ladder: Ladder, state: State) -> np.ndarray:
+    """The four errors that come from the stroke, the outline, the map and the flow."""
+    errors = np.full(4, posed.motion.error_estimate)
+    if posed.rough is None:
+        return errors
+    rough = periodic_state(posed.rough.problem, state.size, krylov_tol(ladder), state)
+    # The two problems differ in their unit of length.
+    rough = replace(rough, flux=rough.flux * posed.rough.to_uptake / posed.to_uptake)
+    errors[2] += posed.distance * state.peak_flux / posed.problem.metric.unit
+    return errors + gap(state, rough) + krylov_errors(rough)
+
+
+def _with_settings(case: Case, posed: Posed, ladder: Ladder, automatic: Estimate) -> Estimate:
+    """The state with some settings fixed by hand. Its error is measured from the automatic one."""
+    fixed, problem = case.resolution, posed.problem
+    if fixed.modes is not None:
+        problem = pose(case, ladder.tol, ladder.field_tol, fixed.modes).problem
+    harmonics = None if fixed.harmonics is None else fixed.harmonics // posed.repeats
+    state = refine(replace(ladder, problem=problem, radius=fixed.radius, harmonics=harmonics)).state
+    errors = automatic.errors + gap(state, automatic.state)
+    return Estimate(state, errors, state, automatic.obstacle or "the resolution is fixed by hand")
+
+
+def _whole_period(field: GridField, repeats: int, scale: float = 1) -> GridField:
+    return replace(field, values=_spread(scale * field.values, repeats))
 
 
 def _spread(signal: np.ndarray, repeats: int) -> np.ndarray:
@@ -85,21 +109,14 @@ def _spread(signal: np.ndarray, repeats: int) -> np.ndarray:
     return spread
 
 
-def _with_settings(ladder: Ladder, automatic: Estimate) -> Estimate:
-    """The state with some settings fixed by hand. Its error is measured from the automatic one."""
-    state = refine(ladder).state
-    errors = automatic.errors + gap(state, automatic.state)
-    return Estimate(state, errors, automatic.obstacle or "the resolution is fixed by hand")
-
-
-def _cause(case: Case, estimate: Estimate) -> str:
+def _cause(case: Case, posed: Posed, estimate: Estimate, flow_errors: np.ndarray) -> str:
     """What is most to blame, should the tolerance be missed."""
     if case.stroke.truncation > estimate.errors[0]:
         return "the stroke's own series is cut short"
     return estimate.obstacle or "the tolerance is too close to rounding"
 
 
-def _notes(case: Case, estimate: Estimate) -> tuple[str, ...]:
+def _notes(case: Case, posed: Posed, estimate: Estimate) -> tuple[str, ...]:
     size = estimate.state.size
     notes = [
         f"The spectral solver used radial degree {size.radial} and Legendre degree {size.angular}."
@@ -108,4 +125,4 @@ def _notes(case: Case, estimate: Estimate) -> tuple[str, ...]:
         notes.append(
             "The settings `cells` and `degree` belong to finite elements and were ignored."
         )
-    return (*case.stroke.notes, *notes)
+    return (*case.stroke.notes, *posed.notes, *notes)

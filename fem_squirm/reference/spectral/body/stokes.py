@@ -8,6 +8,7 @@ import numpy as np
 
 from fem_squirm.reference.spectral.body.rings import Rings
 from fem_squirm.reference.spectral.body.wall import Points, Wall, fit
+from fem_squirm.reference.spectral.radial import real_product
 
 _SPHERE_FORCE = 0.75
 """The point force whose far field is that of the unit sphere, towed at unit speed."""
@@ -68,8 +69,7 @@ def optimal_flows(wall: Wall) -> Flows:
 
     rigid = _held(wall, np.zeros((len(points.s), 0)))
     held = (bubble - rigid[:, :1]) / (1 - _force(bubble) / _force(rigid)[0])
-    slip = (_on_wall(wall, held)[0]).real
-    return _set_free(wall, np.hstack([rigid, held]), slip)
+    return _set_free(wall, np.hstack([rigid, held]), _on_wall(wall, held)[0].real)
 
 
 def _held(wall: Wall, slips: np.ndarray) -> np.ndarray:
@@ -114,10 +114,9 @@ def _force(forces: np.ndarray) -> np.ndarray:
 
 def _on_wall(wall: Wall, forces: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The rings' velocity, as `_wanted` gives it, and their vorticity, at the checked points."""
-    pieces = np.array_split(wall.checked.position, 1 + len(wall.sources) // 8)
     velocity, vorticity = [], []
-    for piece in pieces:  # which are small enough to stay in the cache
+    for piece in np.array_split(wall.checked.position, 1 + len(wall.sources) // 32):  # for memory
         rings = Rings(piece, wall.sources)
-        velocity.append(rings.velocity() @ forces)
+        velocity.append(real_product(forces.T, rings.velocity().T).T)
         vorticity.append(rings.vorticity() @ forces)
     return np.vstack(velocity) / wall.checked.tangent[:, None], np.vstack(vorticity)
