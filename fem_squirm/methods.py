@@ -34,7 +34,7 @@ class Method:
         for key, value in (schema.given(case) | ({"adjoint": True} if adjoint else {})).items():
             name = key.rpartition(".")[2]
             if key in self.choices and value not in self.choices[key]:
-                kinds = " and ".join(f"{word}s" for word in self.choices[key])
+                kinds = " and ".join(", ".join(f"{word}s" for word in self.choices[key]).rsplit(", ", 1))
                 fault = f'is for {kinds}, not {name} = "{value}"'
                 fault = fault if name == "shape" else f'cannot take {name} = "{value}"'
             elif key not in self.supports:
@@ -84,12 +84,15 @@ _BASIC = {
 }
 _ELEMENTS = _BASIC | {"terms"} | _keys("body", "shape aspect rounding flip profile file as_given")
 _SPHERES = {"body.shape": ("sphere",), "body.drive": ("free", "towed")}
+# The spectral method itself refuses an outline that turns out to have an edge or a tip.
+_SMOOTH = _BASIC | _keys("body", "shape aspect rounding flip profile")
+_OUTLINES = {"body.shape": ("sphere", "spheroid", "profile")}
 
 METHODS = {
     method.name: method
     for method in (
         Method("fem", _finite_elements, _ELEMENTS | {"adjoint"}),
-        Method("spectral", _spectral, _BASIC, _SPHERES),
+        Method("spectral", _spectral, _SMOOTH, _OUTLINES),
         Method("marching", _marching, _ELEMENTS),
         Method("asymptotic", _asymptotic, _BASIC, _SPHERES),
     )

@@ -36,7 +36,7 @@ def frozen_blocks(
     radial = np.matmul(a * scale, psi * basis.weights[free]).mT
     polar = np.matmul(b * scale, slope * equations.plain).mT
 
-    blocks = np.empty((len(rates), degrees, nodes, 2 * width + 1, nodes), dtype=dtype)
+    blocks: np.ndarray = np.empty((len(rates), degrees, nodes, 2 * width + 1, nodes), dtype=dtype)
     slopes = basis.slopes[free, None, free]
     np.multiply(radial[..., None].astype(dtype), slopes.astype(dtype), out=blocks)
     blocks[..., width, :] += equations.stiffness.astype(dtype)

@@ -12,9 +12,9 @@ from fem_squirm.reference.spectral.radial import RadialBasis, Stretching, real_p
 class Equations:
     """The weak form of ε (∂c/∂t + u·∇c) − ∇²c = 0.
 
-    The far boundary has the condition of `FarField.outflow`. The sums over A_mnp, B_mnp and pairs of
-    harmonics are taken as products at enough values of μ and t to be exact, which is much cheaper
-    when the stroke has many modes.
+    The far boundary has the condition of `FarField.outflow`. The sums over A_mnp, B_mnp and pairs
+    of harmonics are taken as products at enough values of μ and t to be exact, which is much
+    cheaper when the stroke has many modes.
 
     Attributes:
         amplitudes, modes: What this size keeps of the flow.

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
@@ -27,6 +27,12 @@ _MAP_TERMS = 4096
 _WORST_MAP = 1e-2
 """The distance from the outline beyond which a map is that of another body."""
 
+UNRESOLVED = (
+    "the spectral method cannot resolve the flow along so rough or narrow an outline, or of so "
+    'sharp a stroke: use method "fem"'
+)
+_SPARSE = "the profile's points fix its outline no better: give more points, or more digits"
+
 
 @dataclass(frozen=True, eq=False)
 class Posed:
@@ -36,6 +42,7 @@ class Posed:
         problem: Over one repeat of the stroke.
         motion: In the case's units.
         repeats: How often the stroke repeats itself in a period.
+        errors: The parts of the motion's error estimate, by their causes.
         distance: How far the map's wall may lie from the body's.
         rough: The same from a coarser flow and map, whose result shows their error.
         notes: What the user should know about the shape.
@@ -44,6 +51,7 @@ class Posed:
     problem: Problem
     motion: Motion
     repeats: int
+    errors: dict[str, float] = field(default_factory=dict)
     distance: float = 0.0
     rough: Posed | None = None
     notes: tuple[str, ...] = ()
@@ -55,31 +63,40 @@ class Posed:
 
 
 def pose(case: Case, tol: float, field_tol: float | None, modes: int | None = None) -> Posed:
-    """The case with a flow that is fine enough for these tolerances, of its first modes or all."""
-    alpha = case.body.propulsion.amplitudes(case.stroke)
+    """The case with a flow that is fine enough for these tolerances.
+
+    With `modes`, only the first modes of the stroke carry nutrient, though all set the scale.
+    """
+    stroke, alpha = case.stroke, case.body.propulsion.amplitudes(case.stroke)
+    flaw = stroke.flaw or "the stroke's own series is cut short"
     if case.body.shape == "sphere":
         motion = case.motion_of_sphere()
-        return _assemble(case, SphereParts(), SPHERE, alpha[:modes], motion, motion)
+        posed = _assemble(case, SphereParts(), SPHERE, alpha[:modes], motion, motion)
+        return replace(posed, errors={flaw: stroke.truncation})
 
     shape = shape_of(case.body)
     _require_smooth(case, shape.outline)
-    slips = _slips(case, shape.outline, alpha)
     # ⟨J⟩ feels the square of an error that ripples along the wall, but c feels the error itself.
     threshold = min(np.sqrt(tol) / 100, (field_tol or 1) / 100)
-    rough, fine, error = settle(
-        shape.outline, slips, partial(_move, case, slips), tol / 10, threshold
-    )
-    # J and the drag vary no faster than the area, so by twice the error of the outline.
-    error += 2 * shape.error + case.stroke.truncation
-    whole = fine.motion
+
+    def levels(slips: kinds.Slips) -> tuple[Level, Level, float]:
+        return settle(shape.outline, slips, partial(_move, case, slips), tol / 10, threshold)
+
+    slips = _slips(case, shape.outline, alpha)
+    rough, fine, error = levels(slips)
     if modes is not None and modes < len(alpha):
         slips = _slips(case, shape.outline, alpha[:modes], cut=True)
-        rough, fine, _ = settle(shape.outline, slips, partial(_move, case, slips), tol, threshold)
-        return _on_body(case, slips, fine, whole, threshold, tol)
-    posed = _on_body(case, slips, fine, whole, threshold, tol)
+        return _on_body(case, slips, levels(slips)[1], fine.motion, threshold, tol)
+    # J and the drag vary no faster than the area, so by twice the error of the outline. A slip that
+    # is given along the body is taken whole, and not as its series.
+    errors = {UNRESOLVED: error, _SPARSE: 2 * shape.error}
+    errors[flaw] = stroke.truncation - (stroke.tail if stroke.slip else 0)
+    total, cause = sum(errors.values()), max(errors, key=errors.__getitem__)
+    motion = replace(fine.motion, error_estimate=total, converged=total <= case.tol, cause=cause)
+    posed = _on_body(case, slips, fine, motion, threshold, tol)
     return replace(
         posed,
-        motion=replace(whole, error_estimate=error, converged=error <= case.tol),
+        errors=errors,
         distance=posed.distance + 2 * shape.error,
         rough=_on_body(case, slips, rough, rough.motion, threshold, tol, posed.problem.metric),
         notes=shape.notes,
@@ -99,8 +116,8 @@ def _require_smooth(case: Case, outline: Outline) -> None:
                 f"the spectral method is for smooth bodies, and this {case.body.shape} has {fault} "
                 f'at s = {places[0]:.3g}: use method "fem"'
             )
-    slip = getattr(case.stroke, "slip", None)
-    if case.body.propulsion.slips and slip is not None and len(slip.kinks):
+    slip = case.stroke.slip
+    if slip is not None and len(slip.kinks):
         raise InputError(
             "off the sphere the spectral method is for smooth slips, and this one has a kink "
             f'at s = {slip.kinks[0]:.3g}: use method "fem"'
@@ -113,7 +130,7 @@ def _slips(case: Case, outline: Outline, alpha: np.ndarray, cut: bool = False) -
         return kinds.rigid(alpha)
     if stroke.optimal:
         return kinds.OPTIMAL
-    if getattr(stroke, "slip", None) is not None:
+    if stroke.slip is not None:
         if cut:
             return kinds.lagrangian(outline, alpha * np.pi / outline.length)
         return kinds.given(stroke.slip, alpha)

@@ -49,7 +49,7 @@ def stream(state: State) -> GridField:
 
 
 def _grid(state: State, degree: int, fineness: float) -> Grid:
-    """Cells that each span less than one and a half of the shortest wavelengths, over `fineness`."""
+    """Cells that each span about 1.5/`fineness` of the shortest wavelengths."""
     rings, sectors = (int(fineness * (count // 3 + 3)) for count in (state.size.radial, degree))
     edges = state.basis.stretching.log_radius((1 - np.cos(np.linspace(0, np.pi, rings))) / 2)
     pieces = np.ceil(np.diff(edges) * fineness / 0.7).astype(int)  # ψ grows as e^{2s}

@@ -13,7 +13,7 @@ from fem_squirm.reference.spectral import sampling
 from fem_squirm.reference.spectral.control import Estimate, gap, krylov_errors, krylov_tol, refine
 from fem_squirm.reference.spectral.ladder import Ladder
 from fem_squirm.reference.spectral.periodic import State, periodic_state
-from fem_squirm.reference.spectral.posing import Posed, pose
+from fem_squirm.reference.spectral.posing import UNRESOLVED, Posed, pose
 from fem_squirm.result_data import ResultData
 
 _FINEST, _FINEST_FIELD = 1e-10, 1e-9
@@ -40,7 +40,8 @@ def solve(case: Case) -> ResultData:
     fixed = case.resolution
     if (fixed.radius, fixed.harmonics, fixed.modes) != (None, None, None):
         estimate = _with_settings(case, posed, ladder, estimate)
-    state, errors = estimate.state, estimate.errors + flow_errors + _ROUNDING
+    state = estimate.state
+    errors = estimate.errors + posed.motion.error_estimate + flow_errors + _ROUNDING
     seconds = time.perf_counter() - started
 
     c, sampled = sampling.concentration(
@@ -52,7 +53,7 @@ def solve(case: Case) -> ResultData:
         "stream": _whole_period(sampling.stream(state), posed.repeats, posed.repeats),
     }
     top = state.size.harmonics * posed.repeats
-    cause = _cause(case, posed, estimate, flow_errors)
+    cause = _cause(posed, ladder, estimate, flow_errors)
     return ResultData(
         case=case,
         method="spectral",
@@ -76,8 +77,8 @@ def solve(case: Case) -> ResultData:
 
 
 def _flow_errors(posed: Posed, ladder: Ladder, state: State) -> np.ndarray:
-    """The four errors that come from the stroke, the outline, the map and the flow."""
-    errors = np.full(4, posed.motion.error_estimate)
+    """The four errors that the map and the flow bring in, by a solve with rougher ones."""
+    errors = np.zeros(4)
     if posed.rough is None:
         return errors
     rough = periodic_state(posed.rough.problem, state.size, krylov_tol(ladder), state)
@@ -109,11 +110,12 @@ def _spread(signal: np.ndarray, repeats: int) -> np.ndarray:
     return spread
 
 
-def _cause(case: Case, posed: Posed, estimate: Estimate, flow_errors: np.ndarray) -> str:
-    """What is most to blame, should the tolerance be missed."""
-    if case.stroke.truncation > estimate.errors[0]:
-        return "the stroke's own series is cut short"
-    return estimate.obstacle or "the tolerance is too close to rounding"
+def _cause(posed: Posed, ladder: Ladder, estimate: Estimate, flow_errors: np.ndarray) -> str:
+    """What is most to blame, should a tolerance be missed."""
+    causes = {cause: np.full(4, error) for cause, error in posed.errors.items()}
+    causes[UNRESOLVED] = causes.get(UNRESOLVED, 0) + flow_errors
+    causes[estimate.obstacle or "the tolerance is too close to rounding"] = estimate.errors + _ROUNDING
+    return max(causes, key=lambda cause: ladder.excess(causes[cause]))
 
 
 def _notes(case: Case, posed: Posed, estimate: Estimate) -> tuple[str, ...]:

@@ -44,7 +44,7 @@ class ConformalAngle:
         return np.clip(make_interp_spline(self._theta, self._s, k=7)(theta), 0, 1)
 
     def map(self, accuracy: float, most: int) -> tuple[ConformalMap, float]:
-        """The shortest series within `accuracy`, or `most` terms; and its distance from the wall."""
+        """The shortest series within `accuracy`, of `most` terms at most; and its distance."""
         theta = np.linspace(0, np.pi, _SAMPLES // 2 + 1)
         s = self.place(theta)
         wanted = self._outline.position(s)
@@ -56,5 +56,5 @@ class ConformalAngle:
         return ConformalMap(series), float(distance)
 
     def _products(self, position: np.ndarray) -> np.ndarray:
-        """(x − y)(x − ȳ), whose logarithm is the potential of a charge at y and its mirror image."""
+        """(x − y)(x − ȳ), whose logarithm is the potential of a charge at y and its image."""
         return (position[:, None] - self._sources) * (position[:, None] - self._sources.conj())

@@ -96,13 +96,14 @@ def _level(wall: Wall, slips: Slips, move: Callable[[Flows, float], Motion]) -> 
 
 
 def _gap(rough: Motion, fine: Motion) -> float:
-    """The largest relative change in speed, power, drag or capacitance."""
-    scale = fine.velocity_scale or 1
+    """The largest relative change in U(t), the capacitance, and the efficiency or its factors."""
+    scale = fine.velocity_scale or max(abs(fine.mean_speed), 1)
     speed = np.abs(rough.speed_harmonics - fine.speed_harmonics)
-    changes = [
-        speed @ fourier.weights(len(speed) - 1) / scale,
-        (rough.velocity_scale**2 - fine.velocity_scale**2) / scale**2,
-        rough.drag / fine.drag - 1,
-        rough.capacitance / fine.capacitance - 1,
-    ]
-    return float(np.abs(changes).max())
+    # A mean speed that all but vanishes is measured against the scale of the stroke.
+    mean = abs(fine.mean_speed) if abs(fine.mean_speed) > 1e-3 * scale else scale
+    power = abs(rough.velocity_scale**2 - fine.velocity_scale**2) / scale**2
+    return max(
+        float(speed @ fourier.weights(len(speed) - 1)) / scale,
+        abs(rough.capacitance / fine.capacitance - 1),
+        float(2 * speed[0] / mean) + power + abs(rough.drag / fine.drag - 1),
+    )

@@ -14,7 +14,7 @@ _SHELLS = np.array([1.01, 1.1, 1.6])
 
 
 class BodyParts:
-    """`Parts` from a table of the rings' stream function, and of those of the stream and the strain.
+    """`Parts` from a table of the stream functions of the rings, the stream and the strain.
 
     The three are divided by r, r² and r³, which leaves each a smooth function of 1/r.
     """

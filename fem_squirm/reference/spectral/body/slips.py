@@ -1,4 +1,4 @@
-"""The slip of a stroke on a smooth body, as a few fixed shapes with amplitudes that vary in time."""
+"""The slip of a stroke on a smooth body, as fixed shapes with amplitudes that vary in time."""
 
 from __future__ import annotations
 
@@ -6,7 +6,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import minimize_scalar
 
 from fem_squirm import fourier
 from fem_squirm.outlines.outline import Outline
@@ -46,12 +45,11 @@ def rigid(alpha: np.ndarray) -> Slips:
 
 def eulerian(outline: Outline, alpha: np.ndarray) -> Slips:
     """Mode n is K_n(θ) L dθ/dl, with θ the conformal angle and 2L the length of the body."""
-    half_length = (_reach(outline, 1) + _reach(outline, -1)) / 2
     weights, amplitudes = _separate(alpha)
 
     def shapes(s: np.ndarray, angle: ConformalAngle) -> np.ndarray:
         theta, rate = angle(s)
-        return (half_length * rate * slip_modes(len(alpha), theta)).T @ weights
+        return (outline.extent / 2 * rate * slip_modes(len(alpha), theta)).T @ weights
 
     return Slips(shapes, amplitudes, _shares(alpha))
 
@@ -89,15 +87,3 @@ def _real(signals: np.ndarray) -> np.ndarray:
 def _shares(alpha: np.ndarray) -> np.ndarray:
     powers = power_weights(len(alpha)) * fourier.mean_product(alpha, alpha)
     return powers / powers.sum()
-
-
-def _reach(outline: Outline, sign: int) -> float:
-    """The greatest of sign·z, which on a dimpled body is not at the pole."""
-    s = np.linspace(0, 1, 1025)
-    best = s[np.argmax(sign * outline.position(s).real)]
-    found = minimize_scalar(
-        lambda place: -sign * outline.position(np.abs([place])).real[0],
-        bounds=(max(best - s[1], 0), min(best + s[1], 1)),
-        options={"xatol": 1e-11},
-    )
-    return float(max(-found.fun, sign * outline.position(np.array([best])).real[0]))
