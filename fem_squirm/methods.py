@@ -34,7 +34,9 @@ class Method:
         for key, value in (schema.given(case) | ({"adjoint": True} if adjoint else {})).items():
             name = key.rpartition(".")[2]
             if key in self.choices and value not in self.choices[key]:
-                kinds = " and ".join(", ".join(f"{word}s" for word in self.choices[key]).rsplit(", ", 1))
+                kinds = " and ".join(
+                    ", ".join(f"{word}s" for word in self.choices[key]).rsplit(", ", 1)
+                )
                 fault = f'is for {kinds}, not {name} = "{value}"'
                 fault = fault if name == "shape" else f'cannot take {name} = "{value}"'
             elif key not in self.supports:

@@ -181,7 +181,7 @@ def test_the_result_survives_saving(tmp_path):
 @pytest.mark.parametrize(
     ("keywords", "cause"),
     [
-        ({"body": fs.Body(shape="spheroid", aspect=2)}, 'is for spheres, not shape = "spheroid"'),
+        ({"body": fs.Body(shape="cone", aspect=2)}, 'is for spheres.*, not shape = "cone"'),
         ({"terms": [lambda c, v, chart: c * v]}, "cannot add UFL terms"),
         ({"adjoint": True}, "adjoint"),
     ],
@@ -189,3 +189,8 @@ def test_the_result_survives_saving(tmp_path):
 def test_refuses_what_only_finite_elements_can_do(method, keywords, cause):
     with pytest.raises(fs.InputError, match=cause):
         fs.solve("treadmill", pe=1, method=method, **keywords)
+
+
+def test_the_laws_refuse_a_spheroid():
+    with pytest.raises(fs.InputError, match='is for spheres, not shape = "spheroid"'):
+        fs.solve("treadmill", pe=1, method="asymptotic", body=fs.Body(shape="spheroid", aspect=2))

@@ -41,11 +41,20 @@ def test_what_is_left_out_has_a_reason_and_logs_nothing(caplog):
     assert "slow" in fs.compare("B", pe=0.01).left_out["marching"]
 
 
-def test_a_spheroid_has_only_marching_and_says_how_little_that_checks():
-    outcome = fs.compare("treadmill", pe=10, tol=1e-3, body=fs.Body(shape="spheroid", aspect=2))
+def test_a_smooth_body_is_checked_by_the_spectral_method():
+    egg = fs.Body(shape="profile", profile=lambda t: (np.cos(t), np.sin(t) * (1 + np.cos(t) / 4)))
+    outcome = fs.compare("B", pe=2, tol=1e-5, body=egg)
+    assert "spectral" in outcome.results and outcome.summary()["independent"]
+    assert outcome.converged and outcome.verdict.startswith("The methods agree")
+
+
+def test_a_capsule_has_only_marching_and_says_how_little_that_checks():
+    outcome = fs.compare("treadmill", pe=10, tol=1e-3, body=fs.Body(shape="capsule", aspect=2))
     assert list(outcome.results) == ["fem", "marching"]
     assert "spheres" in outcome.left_out["spectral"]
     assert outcome.agree and "shares the mesh" in str(outcome)
+    assert outcome.verdict.startswith("No independent method applies")
+    assert not outcome.independent and "methods agree" not in str(outcome)
 
 
 @pytest.mark.parametrize("module", [spectral, finite_elements])
@@ -113,7 +122,7 @@ def test_the_folder_has_tables_and_figures_with_plain_names(tmp_path):
         ({"methods": ["fem", "fem"]}, "two methods"),
         ({"accuracy": 1e-3}, "needs `against`"),
         ({"methods": ["fem", "spectral"], "against": "x.csv"}, "just one"),
-        ({"methods": ["fem", "spectral"], "body": fs.Body(shape="spheroid", aspect=2)}, "spheres"),
+        ({"methods": ["fem", "spectral"], "body": fs.Body(shape="cone", aspect=2)}, "spheres"),
     ],
 )
 def test_bad_requests_are_refused_before_any_solve(monkeypatch, keywords, message):

@@ -26,7 +26,7 @@ def solve(case: Case) -> ResultData:
     """The periodic state, at a resolution that is chosen to meet the case's tolerances."""
     started = time.perf_counter()
     tol = max(case.tol, _FINEST)
-    field_tol = getattr(case, "field_tol", None) and max(case.field_tol, _FINEST_FIELD)
+    field_tol = max(asked, _FINEST_FIELD) if (asked := getattr(case, "field_tol", None)) else None
     posed = pose(case, tol, field_tol)
     # The flow's own errors come on top, and so does that of sampling c.
     left = case.tol - posed.motion.error_estimate * (1 if posed.rough is None else 3)
@@ -114,7 +114,9 @@ def _cause(posed: Posed, ladder: Ladder, estimate: Estimate, flow_errors: np.nda
     """What is most to blame, should a tolerance be missed."""
     causes = {cause: np.full(4, error) for cause, error in posed.errors.items()}
     causes[UNRESOLVED] = causes.get(UNRESOLVED, 0) + flow_errors
-    causes[estimate.obstacle or "the tolerance is too close to rounding"] = estimate.errors + _ROUNDING
+    causes[estimate.obstacle or "the tolerance is too close to rounding"] = (
+        estimate.errors + _ROUNDING
+    )
     return max(causes, key=lambda cause: ladder.excess(causes[cause]))
 
 

@@ -55,6 +55,12 @@ class Comparison(Outcome):
         return False if False in verdicts else True if True in verdicts else None
 
     @property
+    def independent(self) -> bool:
+        """Whether two methods that share no discretisation were judged against each other."""
+        judged = [{pair.first, pair.second} for pair in self.pairs if pair.agree is not None]
+        return any(methods != {"fem", "marching"} for methods in judged)
+
+    @property
     def converged(self) -> bool:
         # A law has the accuracy that it has, and so has marching that came as an extra.
         extra = not self.requested and "spectral" in self.results
@@ -68,6 +74,14 @@ class Comparison(Outcome):
         lacking = f"no error estimate holds here for {' or '.join(unjudged) or 'J(t)'}"
         if self.agree is None:
             return f"There is no verdict: {lacking}."
+        if self.agree and not self.independent:
+            why = "was run" if self.requested else "applies to this case"
+            why = f"could be judged, since {lacking}" if len(self.pairs) > 1 else why
+            return (
+                f"No independent method {why}. Marching matches the finite elements, but "
+                "shares the mesh and the flow with them, so this checks only their treatment of "
+                "time. `refine` checks the rest."
+            )
         if self.agree:
             but = f", but {lacking}" if any(pair.agree is None for pair in self.pairs) else ""
             return f"The methods agree within their error estimates{but}."
@@ -91,6 +105,7 @@ class Comparison(Outcome):
         return super().summary() | {
             "methods": {method: result.summary() for method, result in self.results.items()},
             "pairs": [asdict(pair) | {"agree": pair.agree} for pair in self.pairs],
+            "independent": self.independent,
             "left_out": self.left_out,
             "notes": list(self.notes),
         }

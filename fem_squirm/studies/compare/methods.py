@@ -54,11 +54,6 @@ def compare_methods(case: Case, methods: Sequence[str] | None, comm: Any) -> Com
             left_out[method] = str(refusal).partition(": use ")[0]
 
     results = {method: results[method] for method in methods or api.METHODS if method in results}
-    if results.keys() <= {"fem", "marching"}:
-        notes.append(
-            "Marching shares the mesh and the flow of the finite elements, so this checks only "
-            "their treatment of time. `refine` checks the rest."
-        )
     pairs = tuple(Pair.of(*two) for two in combinations(results.values(), 2))
     return Comparison(case, results, pairs, left_out, tuple(notes), methods is not None)
 
