@@ -13,12 +13,12 @@ from fem_squirm import parallel
 from fem_squirm.case import Body, Case
 from fem_squirm.errors import choice
 from fem_squirm.fields import Field
-from fem_squirm.methods import METHODS
+from fem_squirm.methods import METHODS, Method
 from fem_squirm.motion import Motion
 from fem_squirm.outlines.shapes import shape_of
 from fem_squirm.result import Result
 from fem_squirm.result_data import ResultData
-from fem_squirm.strokes import Stroke
+from fem_squirm.strokes import Stroke, named
 
 if TYPE_CHECKING:
     from fem_squirm.transport.gradient import Gradient
@@ -57,7 +57,7 @@ def solve(
     """
     case, chosen = as_case(problem, **keys), METHODS[choice("method", method, METHODS)]
     chosen.check(case, adjoint)
-    return _finished(chosen.run(case, comm, adjoint))
+    return _finished(chosen.run(case, comm, adjoint), chosen, comm)
 
 
 @with_case_keywords
@@ -72,12 +72,20 @@ def gradient(problem: Problem, *, check: bool = False, comm: Any = None, **keys:
     with parallel.single_threaded():
         found, solution = differentiate(case, ranks)
         orders = taylor_orders(found.result, solution) if check else None
-    return replace(found, result=_finished(found.result), taylor_orders=orders)
+    return replace(
+        found, result=_finished(found.result, METHODS["fem"], comm), taylor_orders=orders
+    )
 
 
-def swim(problem: Problem, *, body: Body | None = None, tol: float | None = None) -> Motion:
+def swim(
+    problem: Problem,
+    *,
+    body: Body | None = None,
+    tol: float | None = None,
+    strain: float | None = None,
+) -> Motion:
     """The flow alone: speed, power, efficiency, drag and capacitance."""
-    case = as_case(problem, pe=0, body=body, tol=tol)
+    case = as_case(problem, pe=0, body=body, tol=tol, strain=strain)
     from fem_squirm.flow.select import flows
 
     with parallel.single_threaded():
@@ -105,8 +113,20 @@ def as_case(problem: Problem, **keys: Any) -> Case:
     return case
 
 
-def _finished(data: ResultData) -> Result:
-    return Result.of(replace(data, notes=_notes(data.case, data.notes)))
+def _finished(data: ResultData, method: Method, comm: Any) -> Result:
+    """The result with its notes, and with the uptake in still fluid that `enhancement` needs."""
+    case = data.case
+    if not case.body.surface_law.ideal:
+        still = _in_still_fluid(case, METHODS["fem"] if method.name == "marching" else method, comm)
+        missed = still.reason and f"in still fluid, as `enhancement` needs, {still.reason}"
+        data = replace(data, still_uptake=still.mean_uptake, reason=data.reason or missed)
+    return Result.of(replace(data, notes=_notes(case, data.notes)))
+
+
+def _in_still_fluid(case: Case, method: Method, comm: Any) -> ResultData:
+    """The same body and surface law at rest, with no terms of the user's."""
+    body = replace(case.body, drive="free", force=None, as_given=False)
+    return method.run(Case(named("none"), epsilon=0, tol=case.tol, body=body), comm, False)
 
 
 def _notes(case: Case, found: tuple[str, ...]) -> tuple[str, ...]:

@@ -14,12 +14,14 @@ from fem_squirm import limits, schema
 from fem_squirm.errors import InputError, boolean, choice, integer, number
 from fem_squirm.motion import Mobility, Motion
 from fem_squirm.physics.drives import DRIVES, Drive
-from fem_squirm.physics.surface_laws import PartialAbsorber, SurfaceLaw
+from fem_squirm.physics.surface_laws import WHOLE, PartialAbsorber, SurfaceLaw, bands
 from fem_squirm.schema import key
 from fem_squirm.strokes import Stroke, named
 from fem_squirm.strokes.sampling import finite_array
 
 PECLET_KEYS = ("pe", "epsilon", "pe_swim")
+
+_SIGNED = partial(number, low=-1e12, high=1e12)
 
 # For each shape, the key that it needs and then any others that it may have
 _SHAPES = {
@@ -89,12 +91,22 @@ class Body:
     file: Path | None = key("a gmsh .msh or .geo file", _mesh_file, plain=False)
     as_given: bool = key("solve on the cells of the mesh exactly as they are", boolean, False)
     drive: str = key(
-        "free for a swimmer, or towed for a rigid body that is pulled at the speed α_1(t)",
+        "free for a swimmer, held for one that stays put, towed for a rigid body at the speed α_1(t)",
         partial(choice, known=DRIVES),
         "free",
     )
+    force: float | None = key(
+        "a steady force on a free body, towards the front, over 6πμa²ω", _SIGNED
+    )
     damkohler: float | None = key(
         "Da of −∂c/∂n = Da (1 − c); by default the body absorbs perfectly", partial(number, above=0)
+    )
+    absorbs: Any = key(
+        "the band [s0, s1] that absorbs, or a list of bands, by fractions of the meridian's length",
+        bands,
+    )
+    capture: float | None = key(
+        "the distance from the body at which prey is caught", partial(number, low=0, high=100)
     )
 
     def __post_init__(self) -> None:
@@ -113,6 +125,13 @@ class Body:
                 "a capsule is no shorter than it is wide: give an aspect of 1 or more, "
                 'or use shape = "cylinder" with `rounding`'
             )
+        self.propulsion  # noqa: B018 (it refuses a force that cannot act)
+        for name in ("damkohler", "absorbs", "as_given") if self.capture else ():
+            if name in given and given[name] != WHOLE:
+                raise InputError(
+                    f"`capture` and `{name}` cannot go together, since the capture surface is no "
+                    "wall, and all that flows into it is caught: leave one of them out"
+                )
 
     @property
     def towed(self) -> bool:
@@ -122,12 +141,14 @@ class Body:
     @property
     def propulsion(self) -> Drive:
         """The drive, as the value that the solvers use."""
-        return DRIVES[self.drive]()
+        return DRIVES[self.drive](self.force or 0.0)
 
     @property
     def surface_law(self) -> SurfaceLaw:
         """How the surface absorbs, as the value that the solvers use."""
-        return SurfaceLaw() if self.damkohler is None else PartialAbsorber(self.damkohler)
+        if self.damkohler is not None:
+            return PartialAbsorber(bands=self.absorbs or WHOLE, damkohler=self.damkohler)
+        return SurfaceLaw(bands=self.absorbs or WHOLE, offset=self.capture or 0.0)
 
     @property
     def label(self) -> str:
@@ -173,6 +194,7 @@ class Case:
     epsilon: float | None = key("ε = ωa²/κ", _PECLET)
     pe_swim: float | None = key("ε times the mean speed", _PECLET)
     tol: float = key("relative accuracy of ⟨J⟩", partial(number, high=0.5, above=0), 1e-5)
+    strain: float = key("E of the flow E (z e_z − ρ e_ρ/2) far away", _SIGNED, 0.0)
     body: Body = field(default_factory=Body, kw_only=True)
     resolution: Resolution = field(default_factory=Resolution, kw_only=True)
     terms: tuple[Term, ...] = key(
@@ -193,7 +215,12 @@ class Case:
         schema.validate(self)
         drive = self.body.propulsion
         drive.check(self.stroke)
-        if self.body.shape == "sphere" or not drive.slips:  # the speed is known without a solve
+        if self.pe and self.stroke.still:
+            raise InputError(
+                'the stroke "none" has no power to build pe on: give epsilon, or pe_swim if the '
+                "body moves"
+            )
+        if self.body.shape == "sphere" or not drive.free:  # the speed is known without a solve
             self.epsilon_for(self.motion_of_sphere())
 
     def replace(self, **changes: Any) -> Case:
@@ -214,9 +241,9 @@ class Case:
     def epsilon_for(self, motion: Motion) -> float:
         """ε, from whichever of the three numbers the case gives."""
         if self.pe is not None:
-            return self.pe / motion.velocity_scale
+            return self.pe and self.pe / motion.velocity_scale
         if self.pe_swim is not None:
-            if not motion.swims:
+            if not motion.swims or abs(motion.mean_speed) < 1e-6 * abs(self.strain):
                 raise InputError(
                     "pe_swim cannot set the scale of a stroke with no net swimming: "
                     "give pe or epsilon"

@@ -49,7 +49,7 @@ def _essence(value: Any) -> Any:
 def stroke_digest(stroke: Stroke) -> bytes:
     """Of the rounded amplitudes, since the last bits of a projection depend on the processor."""
     size = np.abs(stroke.coefficients).max()
-    steps = np.rint(stroke.coefficients * (1e9 / size))
+    steps = np.rint(stroke.coefficients * (1e9 / (size or 1)))
     used = np.nonzero(steps)
     table = np.array([*used, steps[used].real, steps[used].imag]).astype("<i8")
     facts = f"{stroke.name} {size:.9g} {stroke.optimal} {stroke.trajectories is None}"

@@ -84,7 +84,11 @@ _BASIC = {
     *_keys("body", "drive smoothing damkohler"),
     *_keys("resolution", "cells degree radius harmonics modes"),
 }
-_ELEMENTS = _BASIC | {"terms"} | _keys("body", "shape aspect rounding flip profile file as_given")
+_ELEMENTS = (
+    _BASIC
+    | {"terms", "strain"}
+    | _keys("body", "shape aspect rounding flip profile file as_given force absorbs capture")
+)
 _SPHERES = {"body.shape": ("sphere",), "body.drive": ("free", "towed")}
 # The spectral method itself refuses an outline that turns out to have an edge or a tip.
 _SMOOTH = _BASIC | _keys("body", "shape aspect rounding flip profile")

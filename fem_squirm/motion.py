@@ -14,11 +14,19 @@ from fem_squirm.strokes.stroke import Stroke, power_weights
 
 @dataclass(frozen=True, eq=False)
 class Mobility:
-    """U = speed·α and 𝒫 = ⟨αᵀ power α⟩ over the modes of one body, and its drag."""
+    """U = speed·α + drift and 𝒫 = ⟨αᵀ power α⟩ over the modes of one body, and its drag.
+
+    The drift is the steady speed that a force or an ambient strain gives.
+    """
 
     speed: np.ndarray
     power: np.ndarray
     drag: float = 1.0
+    drift: float = 0.0
+
+    def speed_of(self, alpha: np.ndarray) -> np.ndarray:
+        """The harmonics of U, for a row of harmonics for each mode."""
+        return self.speed @ alpha + self.drift * np.eye(1, alpha.shape[1])[0]
 
     @staticmethod
     def of_sphere(modes: int) -> Mobility:
@@ -38,6 +46,7 @@ class Motion:
         error_estimate: The largest relative error among these, ⟨U⟩ and η. That of U(t), and of
             a mean speed under a thousandth of √𝒫, is relative to √𝒫.
         converged: Whether that estimate meets the tolerance asked for.
+        force: For a held body, the mean force that holds it, towards the front, over 6πμa²ω.
         cause: What most of the estimate comes from, and what to try.
         notes: What else the user should know.
     """
@@ -48,6 +57,7 @@ class Motion:
     capacitance: float = 1.0
     error_estimate: float = 0.0
     converged: bool = True
+    force: float | None = None
     cause: str = field(default="", repr=False)
     notes: tuple[str, ...] = field(default=(), repr=False)
 
@@ -68,8 +78,8 @@ class Motion:
 
     @property
     def efficiency(self) -> float | None:
-        """η = drag·⟨U⟩²/(2𝒫); None for a towed body."""
-        return None if self.power is None else self.drag * self.mean_speed**2 / (2 * self.power)
+        """η = drag·⟨U⟩²/(2𝒫); None for a body that is towed or has no stroke."""
+        return None if not self.power else self.drag * self.mean_speed**2 / (2 * self.power)
 
     @property
     def velocity_scale(self) -> float:
@@ -94,5 +104,5 @@ class Motion:
 
     def summary(self) -> dict[str, Any]:
         """The numbers that `fem-squirm swim --json` prints."""
-        keys = "mean_speed power efficiency drag capacitance error_estimate converged reason"
+        keys = "mean_speed power efficiency drag capacitance force error_estimate converged reason"
         return {key: getattr(self, key) for key in keys.split()} | {"notes": list(self.notes)}

@@ -16,8 +16,8 @@ from fem_squirm.fields import Field
 from fem_squirm.motion import Motion
 
 _SUMMARY_KEYS = """
-    mean_uptake mean_flux uptake_range error_estimate uptake_error converged reason mean_speed
-    power efficiency drag capacitance pe epsilon pe_swim unknowns seconds method
+    mean_uptake mean_flux enhancement uptake_range error_estimate uptake_error converged reason
+    mean_speed power efficiency drag capacitance force pe epsilon pe_swim unknowns seconds method
 """.split()  # noqa: SIM905
 
 
@@ -39,6 +39,7 @@ class ResultData:
         notes: What else the user should know.
         fields: Any of "concentration", "stream" (ψ in the body's frame) and "adjoint".
         transient: From marching: rows of (t, J) since the start; the notes say from which state.
+        still_uptake: J in still fluid, if the surface law makes it other than 1 and it is known.
     """
 
     case: Case
@@ -54,6 +55,7 @@ class ResultData:
     notes: tuple[str, ...] = ()
     fields: dict[str, Field] = field(default_factory=dict)
     transient: np.ndarray | None = None
+    still_uptake: float | None = None
 
     def __repr__(self) -> str:
         return (
@@ -75,6 +77,17 @@ class ResultData:
     def mean_flux(self) -> float:
         """The flux over that onto the sphere of equal volume at rest, by which shapes compare."""
         return self.mean_uptake * self.capacitance
+
+    @property
+    def enhancement(self) -> float | None:
+        """The flux over that onto the same body, with the same surface law, in still fluid."""
+        still = 1.0 if self.case.body.surface_law.ideal else self.still_uptake
+        return None if still is None else self.mean_uptake / still
+
+    @property
+    def force(self) -> float | None:
+        """The mean force that holds a held body, towards the front, over 6πμa²ω; else None."""
+        return self.motion.force
 
     @property
     def uptake_range(self) -> float:

@@ -23,7 +23,7 @@ def add_stroke_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--stroke",
         metavar="NAME|FILE",
-        help="treadmill, A, B, C, optimal-slip, or a table of t, alpha_1, ... or of t, mu0, mu",
+        help="treadmill, A, B, C, optimal-slip, none, or a table of t, alpha_1, ... or of t, mu0, mu",
     )
     parser.add_argument(
         "--period", type=float, metavar="T", help="of a table, in the units of its t (default 2π)"
@@ -149,17 +149,19 @@ def print_result(result: Result) -> None:
     """Print a result for people to read."""
     body, stroke = result.case.body, one_line(result.case.stroke.name)
     say(f"Stroke {stroke} on a {body.label}, by the {result.method} method")
-    general = body.shape != "sphere"
+    general = result.capacitance != 1
     print_rows(
         [
             ("mean uptake", with_error(result.mean_uptake, result.error_estimate)),
             ("mean flux", with_error(result.mean_flux, result.error_estimate) if general else None),
+            ("enhancement", None if body.surface_law.ideal else result.enhancement),
             ("uptake range", _uptake_range(result)),
             ("mean speed", result.mean_speed),
             ("power", result.power),
             ("efficiency", result.efficiency),
             ("drag", result.drag if general else None),
             ("capacitance", result.capacitance if general else None),
+            ("holding force", result.force),
             ("pe", result.pe),
             ("epsilon", result.epsilon),
             ("pe_swim", result.pe_swim),

@@ -37,6 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="the most that the search may take (default %(default)s)",
     )
+    add("--strain", type=float, metavar="X", help="of the ambient flow, for unit power")
     add("--out", type=Path, metavar="DIR", help="save in this folder, or resume from it")
     add("--quiet", action="store_true", help="show no progress bar")
     common.add_json_argument(parser)
@@ -56,6 +57,7 @@ def run(args: argparse.Namespace) -> int:
             sharpness=args.sharpness,
             space=args.space,
             body=case_file.section_from_mapping("body", keys),
+            strain=keys.get("strain", 0.0),
             seed=args.seed,
             tol=keys.get("tol", driver.TOL),
             iterations=args.iterations,

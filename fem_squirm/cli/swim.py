@@ -24,8 +24,8 @@ def run(args: argparse.Namespace) -> int:
     if args.json:
         common.print_json(summary | {"notes": notes})
     else:
-        common.say(f"Stroke {one_line(case.stroke.name)} on a {case.body.shape}")
-        keys = ("mean_speed", "power", "efficiency", "drag", "capacitance")
+        common.say(f"Stroke {one_line(case.stroke.name)} on a {case.body.label}")
+        keys = ("mean_speed", "power", "efficiency", "drag", "capacitance", "force")
         common.print_rows((key.replace("_", " "), summary[key]) for key in keys)
         common.print_rows([("relative error", f"{motion.error_estimate:.1e}")])
         for note in notes:

@@ -53,3 +53,8 @@ def far_mass(c: Expr, v: Expr, chart: Chart, weight: float = 0, power: float = 0
     facing = (chart.normal[0] * chart.z + chart.normal[1] * chart.rho) / chart.r
     scale = chart.rho ** chart.constant(weight) * chart.r ** chart.constant(power)
     return chart.far(scale * facing * c * v)
+
+
+def far_strain(c: Expr, v: Expr, chart: Chart) -> ufl.Form:
+    """`far_mass` with the speed of a unit strain, √(z² + ρ²/4), in place of the power of r."""
+    return far_mass(c * ufl.sqrt(chart.z**2 + chart.rho**2 / 4), v, chart)

@@ -17,8 +17,9 @@ from fem_squirm.elements import forms
 from fem_squirm.elements.chart import FACET_TAGS
 from fem_squirm.elements.compiler import Kernel, build_kernel, cached_kernel
 from fem_squirm.elements.condensation import Condensation, Factor
-from fem_squirm.fields import Field, GridField
+from fem_squirm.fields import ConformalMap, Field, GridField
 from fem_squirm.geometry.gmsh_model import MeshArrays
+from fem_squirm.physics.surface_laws import WHOLE, Bands
 
 
 class Space:
@@ -27,11 +28,13 @@ class Space:
     Attributes:
         functions: The `dolfinx.fem.FunctionSpace`.
         nodes: The mesh coordinates of the unknowns, as complex numbers.
-        conformal: w = s + iθ at the nodes, in the conformal map of the body.
+        map: The conformal map of the surface that the mesh is built on.
+        conformal: w = s + iθ at the nodes, in that map.
         modulation: The position over e^(mesh coordinates) at the nodes: see `Chart`. It is None
             where the mesh coordinates are (z, ρ) themselves.
     """
 
+    map: ConformalMap
     conformal: np.ndarray
     modulation: np.ndarray | None = None
 
@@ -72,13 +75,34 @@ class Space:
         """The unknowns on the axis."""
         return fem.locate_dofs_topological(self.functions, 1, self._facets["axis"])
 
-    def wall_nodes(self) -> np.ndarray:
-        """The unknowns on the absorbing surface."""
-        return self.body
+    def wall_facets(self, bands: Bands) -> np.ndarray:
+        """The edges of cells whose middles lie on these bands of the absorbing surface."""
+        facets = self._facets["body"]
+        if bands == WHOLE:
+            return facets
+        angles = self.conformal[self.facet_nodes(facets)].imag.mean(axis=1)
+        return facets[np.searchsorted(self.map.angle(np.ravel(bands)), angles) % 2 == 1]
 
-    def wall_mass(self) -> csr_array:
-        """The matrix of ∮ c v dS over it."""
-        return self.matrix(forms.body_mass)
+    def facet_nodes(self, facets: np.ndarray) -> np.ndarray:
+        """A row of unknowns for each of these edges of the boundary."""
+        self.mesh.topology.create_connectivity(2, 1)
+        kind, dofmap = fem.IntegralType.exterior_facet, self.functions.dofmap
+        pairs = fem.compute_integration_domains(kind, self.mesh.topology, facets).reshape(-1, 2)
+        sides = range(self.mesh.ufl_cell().num_facets)
+        local = np.array([dofmap.dof_layout.entity_closure_dofs(1, side) for side in sides])
+        return dofmap.list[pairs[:, :1], local[pairs[:, 1]]]
+
+    def wall_nodes(self, bands: Bands) -> np.ndarray:
+        """The unknowns on these bands."""
+        return self.body if bands == WHOLE else np.unique(self.facet_nodes(self.wall_facets(bands)))
+
+    def wall_mass(self, bands: Bands) -> csr_array:
+        """The matrix of ∮ c v dS over them."""
+        key = (forms.body_mass, bands)
+        if key not in self._matrices:
+            kernel = cached_kernel(forms.body_mass, *self._elements)
+            self._matrices[key] = self._assemble(kernel, wall=self.wall_facets(bands))
+        return self._matrices[key]
 
     def condensation(self, fixed: np.ndarray) -> Condensation:
         """How to eliminate the unknowns, when the values at these nodes are prescribed."""
@@ -135,7 +159,9 @@ class Space:
     def _elements(self) -> tuple[Any, Any]:
         return self.mesh.ufl_domain().ufl_coordinate_element(), self.functions.ufl_element()
 
-    def _assemble(self, kernel: Kernel, stream: np.ndarray | None = None) -> csr_array:
+    def _assemble(
+        self, kernel: Kernel, stream: np.ndarray | None = None, wall: np.ndarray | None = None
+    ) -> csr_array:
         chart, mapped = kernel.chart, self.modulation is not None
         modulation = np.zeros(self.size) if self.modulation is None else self.modulation
         coefficients = {
@@ -148,7 +174,7 @@ class Space:
             kernel.compiled,
             [self.functions] * 2,
             self.mesh,
-            {fem.IntegralType.exterior_facet: self._boundaries},
+            {fem.IntegralType.exterior_facet: self._boundaries(wall)},
             coefficients,
             {chart.numbers: fem.Constant(self.mesh, chart.packed(mapped))},
         )
@@ -170,11 +196,12 @@ class Space:
             for name in ("body", "axis", "far")
         }
 
-    @cached_property
-    def _boundaries(self) -> list[tuple[int, np.ndarray]]:
+    def _boundaries(self, wall: np.ndarray | None) -> list[tuple[int, np.ndarray]]:
+        """The facets under each tag, with `wall` in place of the whole body if it is given."""
         kind, topology = fem.IntegralType.exterior_facet, self.mesh.topology
         topology.create_connectivity(2, 1)
+        facets = self._facets if wall is None else self._facets | {"body": wall}
         return [
-            (tag, fem.compute_integration_domains(kind, topology, self._facets[name]))
+            (tag, fem.compute_integration_domains(kind, topology, facets[name]))
             for name, tag in FACET_TAGS.items()
         ]

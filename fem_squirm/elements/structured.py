@@ -18,7 +18,7 @@ class GridSpace(Space):
 
     def __init__(self, grid: Grid, degree: int) -> None:
         super().__init__(mesh_grid(grid), degree)
-        self.grid = grid
+        self.grid, self.map = grid, grid.map
         self._lines = s, theta = grid.nodes(degree)
         self._index = (
             np.searchsorted((s[1:] + s[:-1]) / 2, self.nodes.real),

@@ -27,7 +27,7 @@ class MeshSpace(Space):
 
     def __init__(self, arrays: MeshArrays, body_map: ConformalMap, degree: int) -> None:
         super().__init__(arrays, degree)
-        self.conformal = body_map.invert(self.nodes)
+        self.map, self.conformal = body_map, body_map.invert(self.nodes)
         # A straight edge dips into the smooth body through its ends.
         self.conformal.real = np.maximum(self.conformal.real, 0)
 

@@ -12,6 +12,7 @@ import numpy as np
 from fem_squirm import fourier
 from fem_squirm.fields import ConformalMap, GridField
 from fem_squirm.fields.grid import Singularity
+from fem_squirm.geometry.shapes import MappedOutline
 from fem_squirm.motion import Mobility, Motion
 from fem_squirm.physics.drives import Drive
 from fem_squirm.strokes import Stroke
@@ -52,7 +53,8 @@ class BasicFlows(Protocol):
 
     Attributes:
         map: The conformal map of the body.
-        free: The speed and power of each mode of slip on the force-free body.
+        free: The speed and power of each mode of slip on the force-free body, and its drift in
+            a strain of unit rate.
         capacitance: Relative to that of the unit sphere.
         exact: Whether all of this is in closed form.
     """
@@ -68,13 +70,17 @@ class BasicFlows(Protocol):
     def towing(self, sites: Sites) -> np.ndarray:
         """ψ of the rigid body at unit speed."""
 
+    def straining(self, sites: Sites) -> np.ndarray:
+        """ψ of the rigid, force-free body in a strain of unit rate, whose own ψ is zρ²/2."""
+
 
 @dataclass(frozen=True, eq=False)
 class Flow:
-    """ψ = Σ α_n(t) Ψ_n, where Ψ_n is the flow of mode n under the drive.
+    """ψ = Σ α_n(t) Ψ_n + Ψ_0: the flow of each mode under the drive, and that of force and strain.
 
     Attributes:
         coefficients: The harmonics of α_n, a row for each mode.
+        strain: E.
         modal: For a slip of its own, the number of rows that are modes. The others are the shapes
             of what those leave.
         singularities: Where the flow is not smooth.
@@ -82,31 +88,40 @@ class Flow:
         errors: The estimated relative errors of `motion`, under their causes and remedies.
         tail: How much of their sum is the power of modes that are too fine to be kept.
         notes: What the user should know about the shape.
+        capture: The surface that absorbs and its capacitance, if that is not the body itself.
     """
 
     basic: BasicFlows
     drive: Drive
     coefficients: np.ndarray
+    strain: float = 0.0
     modal: int | None = None
     singularities: tuple[Singularity, ...] = ()
     detail: Callable[[np.ndarray], np.ndarray] = np.zeros_like
     errors: dict[str, float] = field(default_factory=dict)
     tail: float = 0.0
     notes: tuple[str, ...] = ()
+    capture: tuple[MappedOutline, float] | None = None
 
     @cached_property
     def motion(self) -> Motion:
         """Speed, power, drag and capacitance."""
-        motion = self.drive.motion(self.basic.free, self.coefficients, self.basic.capacitance)
+        capacitance = self.capture[1] if self.capture else self.basic.capacitance
+        motion = self.drive.motion(self._free, self.coefficients, capacitance)
         cause = max(self.errors, key=self.errors.__getitem__, default="")
         return replace(motion, error_estimate=float(sum(self.errors.values())), cause=cause)
 
+    @property
+    def map(self) -> ConformalMap:
+        """The map of the surface that absorbs, outside which the nutrient is carried."""
+        return self.capture[0].map if self.capture else self.basic.map
+
     def mobility(self, modes: int) -> Mobility:
         """The speed and power of the first modes. Those that the flow lacks have none."""
-        own = self.drive.mobility(self.basic.free)
+        own = self.drive.mobility(self._free)
         extra = (0, max(0, modes - len(own.speed)))
         speed, power = np.pad(own.speed, extra), np.pad(own.power, extra)
-        return Mobility(speed[:modes], power[:modes, :modes], own.drag)
+        return Mobility(speed[:modes], power[:modes, :modes], own.drag, own.drift)
 
     def streams(self, sites: Sites, modes: int) -> np.ndarray:
         """Ψ_n of the first modes, a column for each."""
@@ -118,22 +133,51 @@ class Flow:
             streams[:, :count] += np.outer(self.basic.towing(sites), self._pull[:count])
         return streams
 
+    def background(self, sites: Sites) -> np.ndarray:
+        """Ψ_0."""
+        stream = np.zeros(len(sites.conformal))
+        if self.strain:
+            stream += self.strain * self.basic.straining(sites)
+        if self._steady_pull:
+            stream += self._steady_pull * self.basic.towing(sites)
+        return stream
+
+    def sites(self, nodes: Sites) -> Sites:
+        """The nodes of a mesh about the absorbing surface, in the coordinates of the body."""
+        if self.capture is None:
+            return nodes
+        position = nodes.position.real + 1j * np.abs(nodes.position.imag)
+        return Points(self.basic.map.invert(position), position)
+
     @property
     def slip_scale(self) -> float:
         """The size of the velocity on the surface."""
         return self.motion.velocity_scale * self.drive.slips
 
     @property
+    def pull(self) -> np.ndarray:
+        """The harmonics of the speed that a force gives, and whose flow falls only as 1/r."""
+        harmonics = self._pull @ self.coefficients
+        harmonics[0] += self._steady_pull
+        return harmonics
+
+    @property
     def shear_scale(self) -> float:
-        """The size of the part of the flow that sticks to the surface, and exerts a force."""
-        pull = self._pull @ self.coefficients
-        return float(np.sqrt(fourier.mean_product(pull, pull)))
+        """The size of the part of the flow that sticks to the surface."""
+        return float(np.sqrt(fourier.mean_product(self.pull, self.pull))) + 2 * abs(self.strain)
+
+    @cached_property
+    def _free(self) -> Mobility:
+        return replace(self.basic.free, drift=self.strain * self.basic.free.drift)
 
     @cached_property
     def _pull(self) -> np.ndarray:
         """For each mode, the speed that does not come from swimming."""
-        free = self.basic.free
-        return self.drive.mobility(free).speed - self.drive.slips * free.speed
+        return self.drive.mobility(self._free).speed - self.drive.slips * self._free.speed
+
+    @cached_property
+    def _steady_pull(self) -> float:
+        return self.drive.mobility(self._free).drift - self._free.drift
 
 
 def stroke_errors(stroke: Stroke, unresolved: float = 0.0) -> tuple[dict[str, float], float]:

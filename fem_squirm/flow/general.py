@@ -6,10 +6,11 @@ from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from fem_squirm import fourier
 from fem_squirm.case import Body, Case
-from fem_squirm.fields import Grid
+from fem_squirm.fields import Grid, GridField
 from fem_squirm.flow.flow import Flow, Sites, stroke_errors
 from fem_squirm.flow.singular import infinite_power, slip_singularities
 from fem_squirm.flow.slip import SPLIT_MODES, eulerian_slips, lagrangian_slips, split
@@ -35,25 +36,29 @@ class StokesFlows:
         self.free, self._vorticity = stokes.swimming(slips)
 
     def swimming(self, sites: Sites, modes: int) -> np.ndarray:
-        return self._streams(sites, self._vorticity[:, :modes], self.free.speed[:modes], decay=2)
+        speed = self.free.speed[:modes]
+        disturbance = self._stokes.swimming_disturbance(self._vorticity[:, :modes], speed)
+        return _streams(sites, disturbance, -speed / 2, decay=2)
 
     def towing(self, sites: Sites) -> np.ndarray:
-        return self._streams(sites, self._stokes.towed, np.ones(1), decay=1)[:, 0]
+        return _streams(sites, self._stokes.towing_disturbance(), -1 / 2, decay=1)[:, 0]
 
-    def _streams(
-        self, sites: Sites, vorticity: np.ndarray, speed: np.ndarray, decay: int
-    ) -> np.ndarray:
-        """Beyond the grid the disturbance fades as 1/r^decay: as a Stokeslet, or a stresslet."""
-        field = self._stokes.disturbance(vorticity, speed)
-        fading = np.exp(-decay * np.maximum(sites.conformal.real - field.grid.s[-1], 0))[:, None]
-        return sites.position.imag[:, None] ** 2 * (fading * sites.sample(field) - speed / 2)
+    def straining(self, sites: Sites) -> np.ndarray:
+        ambient = (sites.position.real[:, None] - self.free.drift) / 2
+        return _streams(sites, self._stokes.straining_disturbance(), ambient, decay=2)[:, 0]
+
+
+def _streams(sites: Sites, field: GridField, ambient: ArrayLike, decay: int) -> np.ndarray:
+    """ψ = ρ² (F + ambient). Beyond the grid F fades as 1/r^decay: a Stokeslet, or a stresslet."""
+    fading = np.exp(-decay * np.maximum(sites.conformal.real - field.grid.s[-1], 0))[:, None]
+    return sites.position.imag[:, None] ** 2 * (fading * sites.sample(field) + ambient)
 
 
 def general_flows(case: Case, tol: float) -> tuple[Flow, Flow]:
     """Flows of two degrees and domains whose motions agree to `tol`, if that is affordable."""
     body, shape, drive = mapped_body(case.body), shape_of(case.body), case.body.propulsion
-    stroke = case.stroke if drive.slips else None
-    endless = infinite_power(body, case.stroke) if drive.slips else None
+    stroke = case.stroke if drive.slips and not case.stroke.still else None
+    endless = stroke and infinite_power(body, stroke)
     tol = 1e-3 if endless else max(tol, 1e-11)
     modes, unresolved = _modes_to_resolve(stroke, tol)
     errors, tail = stroke_errors(case.stroke, unresolved)
@@ -67,15 +72,15 @@ def general_flows(case: Case, tol: float) -> tuple[Flow, Flow]:
     )
     floor, degree = sum(errors.values()), 4 if tol > 1e-5 else 6
     fineness, gap = 0.4 * tol ** (-1 / (2 * degree)), np.inf
-    grid = _grid(body, stroke, modes, degree, fineness)
+    grid = flow_grid(body, stroke, modes, degree, fineness)
     while True:
         coarse, fine = (
             _flow(_stokes(body, level, p, max(case.stroke.modes * (modes > 1), SPLIT_MODES)), case)
             for level, p in ((replace(grid, s=grid.s[:-1]), degree), (grid, degree + 2))
         )
-        last, gap = gap, 1.5 * _gap(coarse.motion, fine.motion) + 1e-12
+        last, gap = gap, 1.5 * _gap(coarse.motion, fine.motion, case.strain) + 1e-12
         fineness *= _GROWTH
-        grid = _grid(body, stroke, modes, degree, fineness)
+        grid = flow_grid(body, stroke, modes, degree, fineness)
         spent = abs(gap / last - 1) < 0.1 or np.prod(grid.cells) * (degree + 2) ** 2 > _NODES
         if gap <= max(tol - floor, floor / 2) or spent or endless:
             break
@@ -87,7 +92,7 @@ def general_flows(case: Case, tol: float) -> tuple[Flow, Flow]:
 def general_mobility(body: Body, modes: int, lagrangian: bool) -> Mobility:
     """The mobility on a grid that resolves all these modes."""
     mapped = mapped_body(body)
-    grid = _grid(mapped, None, modes, 4, 1.5, lagrangian)
+    grid = flow_grid(mapped, None, modes, 4, 1.5, lagrangian)
     stokes = _stokes(mapped, grid, 6, modes)
     family = lagrangian_slips if lagrangian else eulerian_slips
     return stokes.swimming(family(mapped, stokes.wall.theta, modes))[0]
@@ -123,7 +128,7 @@ def _flow(stokes: Stokes, case: Case) -> Flow:
         slips, alpha = split(own, modes, stokes.rho * wall.lengths)
         modal, singularities = SPLIT_MODES, singularities + slip_singularities(body, stroke)
     detail = slip_detail(body, stroke if drive.slips else None)
-    return Flow(StokesFlows(stokes, slips), drive, alpha, modal, singularities, detail)
+    return Flow(StokesFlows(stokes, slips), drive, alpha, case.strain, modal, singularities, detail)
 
 
 def _modes_to_resolve(stroke: Stroke | None, tol: float) -> tuple[int, float]:
@@ -136,18 +141,21 @@ def _modes_to_resolve(stroke: Stroke | None, tol: float) -> tuple[int, float]:
     return modes, float(shares[modes:].sum())
 
 
-def _gap(coarse: Motion, fine: Motion) -> float:
+def _gap(coarse: Motion, fine: Motion, strain: float) -> float:
     """The largest relative gap in what `swim` reports. A speed near zero is not held to that."""
-    scale = fine.velocity_scale
+    scale = max(fine.velocity_scale, abs(fine.mean_speed), abs(strain)) or 1.0
     speed = np.abs(coarse.speed_harmonics - fine.speed_harmonics).sum() / scale
-    mean = (coarse.mean_speed - fine.mean_speed) / max(abs(fine.mean_speed), 1e-3 * scale)
-    power = (coarse.velocity_scale / scale) ** 2 - 1
+    mean, force = (
+        ((first or 0) - (second or 0)) / max(abs(second or 0), 1e-3 * scale)
+        for first, second in ((coarse.mean_speed, fine.mean_speed), (coarse.force, fine.force))
+    )
+    power = (coarse.velocity_scale**2 - fine.velocity_scale**2) / (fine.velocity_scale**2 or 1)
     drag, capacitance = coarse.drag / fine.drag - 1, coarse.capacitance / fine.capacitance - 1
-    efficiency = (drag + 2 * mean * np.sign(fine.mean_speed) - power) * (fine.power is not None)
-    return float(np.abs([speed, mean, power, drag, capacitance, efficiency]).max())
+    efficiency = (drag + 2 * mean * np.sign(fine.mean_speed) - power) * bool(fine.efficiency)
+    return float(np.abs([speed, mean, force, power, drag, capacitance, efficiency]).max())
 
 
-def _grid(
+def flow_grid(
     body: MappedOutline,
     stroke: Stroke | None,
     modes: int,

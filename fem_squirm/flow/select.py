@@ -1,5 +1,7 @@
 """The flow that belongs to a case: in closed form where there is one, else by finite elements."""
 
+from dataclasses import replace
+
 from fem_squirm.case import Body, Case
 from fem_squirm.flow.flow import Flow, stroke_errors
 from fem_squirm.flow.sphere import SphereFlows
@@ -8,11 +10,21 @@ from fem_squirm.motion import Mobility
 
 def flows(case: Case, tol: float) -> tuple[Flow, Flow]:
     """A flow that is good to about `tol` and a better one, to tell errors by their difference."""
+    coarse, fine = _flows(case, tol)
+    if not case.body.surface_law.offset:
+        return coarse, fine
+    from fem_squirm.flow.capture import with_capture_surface
+
+    fine = with_capture_surface(fine, case.body, tol)
+    return replace(coarse, capture=fine.capture), fine
+
+
+def _flows(case: Case, tol: float) -> tuple[Flow, Flow]:
     if case.body.shape == "sphere" and case.stroke.slip is None:
         drive = case.body.propulsion
         alpha = drive.amplitudes(case.stroke)
         errors, tail = stroke_errors(case.stroke)
-        exact = Flow(SphereFlows(len(alpha)), drive, alpha, errors=errors, tail=tail)
+        exact = Flow(SphereFlows(len(alpha)), drive, alpha, case.strain, errors=errors, tail=tail)
         return exact, exact
     from fem_squirm.flow.general import general_flows
 
@@ -20,9 +32,9 @@ def flows(case: Case, tol: float) -> tuple[Flow, Flow]:
 
 
 def mobility(body: Body, modes: int, lagrangian: bool) -> Mobility:
-    """Speed and power of the first modes of a body, good enough to optimise with."""
+    """Of the first modes of the force-free body, with its drift in unit strain, to optimise with."""
     if body.shape == "sphere":
-        return body.propulsion.mobility(Mobility.of_sphere(modes))
+        return Mobility.of_sphere(modes)
     from fem_squirm.flow.general import general_mobility
 
-    return body.propulsion.mobility(general_mobility(body, modes, lagrangian))
+    return general_mobility(body, modes, lagrangian)

@@ -30,3 +30,9 @@ class SphereFlows:
         """ψ = sin²θ (3r/2 − r² − 1/(2r))/2, factored so that it is accurate at the wall."""
         r, theta = np.exp(sites.conformal.real), sites.conformal.imag
         return -(np.sin(theta) ** 2) * (r - 1) ** 2 * (2 * r + 1) / (4 * r)
+
+    def straining(self, sites: Sites) -> np.ndarray:
+        """ψ = sin²θ cos θ (r³ − 5/2 + 3/(2r²))/2, factored likewise."""
+        r, theta = np.exp(sites.conformal.real), sites.conformal.imag
+        radial = (r - 1) ** 2 * (2 * r**3 + 4 * r**2 + 6 * r + 3) / (4 * r**2)
+        return np.sin(theta) ** 2 * np.cos(theta) * radial

@@ -3,10 +3,11 @@
 Write ψ = ρ²f and the vorticity as ρw. Stokes' equations become Δf = w and Δw = 0, with
 Δ = ∂_zz + ∂_ρρ + (3/ρ)∂_ρ: the forms of diffusion with the extra weight ρ². The hoop strain is in
 that operator, the axis needs no condition, and any f gives an exactly incompressible flow. On the
-body f = 0 and ∂f/∂n = −slip/ρ; far away f → −U/2.
+body f = 0 and ∂f/∂n = −slip/ρ; far away f → −U/2 + Ez/2.
 
-The far boundary has ∂w/∂r + 3w/r = 0 and ∂F/∂r + 3F/r + rw = 0 for F = f + U/2. That is exact for
-the Stokeslet and the source dipole, and leaves an error of order 1/R³ at the body.
+The far boundary has ∂w/∂r + 3w/r = 0 and ∂F/∂r + 3F/r + rw = 0 for the disturbance F, which is f
+less its far value. That is exact for the Stokeslet and the source dipole, and leaves an error of
+order 1/R³ at the body.
 
 Following Glowinski & Pironneau (SIAM Rev. 21, 1979), the unknowns are the values of w on the body.
 One factorisation of Δ gives a small dense system for them, which serves every slip.
@@ -62,6 +63,15 @@ class Stokes:
         rows = np.arange(len(wall.theta) + 1) * (degree + 1)
         self._trace = csr_array((values.ravel(), nodes.ravel(), rows))
 
+        # In unit strain F = −z/2 on the body, and its normal derivative is like a slip.
+        self._strained = -space.position[self._body].real / 2
+        loads = self._trace.T @ (
+            wall.lengths * self.rho**3 * body.outline.tangent(wall.place).imag / 2
+        )
+        loads -= self._coupling.T @ (harmonic @ self._strained)
+        self._drift = float(self._towing @ loads / (-3 * self.drag))
+        self._straining = cho_solve(self._enstrophy, loads) + self._towing * self._drift
+
     def swimming(self, slips: np.ndarray) -> tuple[Mobility, np.ndarray]:
         """Speed and power of each row of slips on the force-free body, and w on it for each."""
         wall, rho = self.wall, self.rho
@@ -71,7 +81,7 @@ class Stokes:
         # The dissipation is ∫ vorticity² dV + 2∮ curvature·slip² dS, here over 12π.
         turning = wall.body.outline.curvature(wall.place) * wall.lengths
         power = loads.T @ vorticity / 6 + (slips * (rho * turning)) @ slips.T / 3
-        return Mobility(speed, (power + power.T) / 2, self.drag), vorticity
+        return Mobility(speed, (power + power.T) / 2, self.drag, self._drift), vorticity
 
     def optimal_slip(self) -> np.ndarray:
         """The slip of least power at unit speed, among all that the elements on the body can be.
@@ -89,15 +99,26 @@ class Stokes:
         )
         return best @ slips / (best @ mobility.speed)
 
-    @property
-    def towed(self) -> np.ndarray:
-        """w on the rigid body at unit speed, as one column."""
-        return self._towing[:, None]
+    def swimming_disturbance(self, vorticity: np.ndarray, speed: np.ndarray) -> GridField:
+        """F for each column of w on the body, with its speed U."""
+        return self._disturbance(vorticity, np.outer(np.ones(len(self._body)), speed / 2))
 
-    def disturbance(self, vorticity: np.ndarray, speed: np.ndarray) -> GridField:
-        """F = ψ/ρ² + U/2 for each column of w on the body, with its speed U."""
-        values = -self._factor.solve(self._mass @ self._harmonic(vorticity))
-        return self.space.field(values + self._harmonic(np.ones((len(self._body), 1))) * speed / 2)
+    def towing_disturbance(self) -> GridField:
+        """F of the rigid body at unit speed."""
+        return self.swimming_disturbance(self._towing[:, None], np.ones(1))
+
+    def straining_disturbance(self) -> GridField:
+        """F of the rigid, force-free body in unit strain."""
+        return self._disturbance(
+            self._straining[:, None], self._strained[:, None] + self._drift / 2
+        )
+
+    def _disturbance(self, vorticity: np.ndarray, on_body: np.ndarray) -> GridField:
+        """The solutions of ΔF = w, from columns of the values of w and of F on the body."""
+        source = self._mass @ self._harmonic(vorticity) + self._coupling @ on_body
+        values = -self._factor.solve(source)
+        values[self._body] = on_body
+        return self.space.field(values)
 
     def _harmonic(self, on_body: np.ndarray) -> np.ndarray:
         """The solutions of Δw = 0 with these columns as their values on the body."""

@@ -17,7 +17,7 @@ NARROWEST = 2e-8
 
 _CLUSTERED = (1 - np.cos(np.linspace(0, np.pi, 1025))) / 2
 _APPROACH = np.geomspace(NARROWEST / 10, 0.1, 120)
-_SAME = 1e-7  # singularities that are closer than this in θ share a grid line
+_SAME = NARROWEST  # singularities that are closer than this in θ share a grid line
 
 
 def equidistribute(

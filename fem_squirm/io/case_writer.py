@@ -30,8 +30,8 @@ def write_case(case: Case, folder: Path) -> dict[str, Any]:
 
 def _stroke_keys(stroke: Stroke, folder: Path) -> dict[str, Any]:
     name = one_line(stroke.name)
-    if stroke.optimal:
-        return {"kind": "optimal-slip", "name": name}
+    if stroke.optimal or stroke.still:
+        return {"kind": "optimal-slip" if stroke.optimal else "none", "name": name}
     if not (
         stroke.harmonics or stroke.trajectories or stroke.slip or stroke.notes or stroke.truncation
     ):

@@ -85,6 +85,7 @@ def write_into(result: ResultData, folder: Path) -> None:
         "case": write_case(result.case, folder),
         "terms": [getattr(term, "__name__", type(term).__name__) for term in result.case.terms],
         "motion": motion,
+        "still_uptake": result.still_uptake,
         "fields": {name: field.kind for name, field in result.fields.items()},
         "versions": _versions(),
     }
@@ -148,6 +149,7 @@ def _result(record: Mapping[str, Any], folder: Path) -> ResultData:
         notes=notes,
         fields={name: _field(kind, folder, name) for name, kind in record["fields"].items()},
         transient=signals.get("transient"),
+        still_uptake=record.get("still_uptake"),
     )
 
 

@@ -27,6 +27,7 @@ KINDS: dict[str, Callable[..., Stroke]] = {
     "trajectories": partial(_table, "trajectories"),
     "slip": partial(_table, "slip"),
     "optimal-slip": strokes.optimal_slip,
+    "none": lambda: strokes.named("none"),
     "saved": lambda file: read_saved_stroke(Path(file)),
 }
 _ARGUMENTS = {kind: signature(make).parameters for kind, make in KINDS.items()}

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from fem_squirm import api, parallel
-from fem_squirm.case import Body
+from fem_squirm.case import Body, Case
 from fem_squirm.errors import integer
 from fem_squirm.io.files import on_root
 from fem_squirm.optimization import folder, stages
@@ -37,6 +37,7 @@ def optimize(
     iterations: int = ITERATIONS,
     out: str | Path | None = None,
     progress: bool = True,
+    strain: float = 0.0,
 ) -> Optimum:
     """The stroke that maximises an objective at fixed Pe, which is to say at fixed power.
 
@@ -53,9 +54,12 @@ def optimize(
         iterations: The most that the search may take, with those of any run that it resumes.
         out: A folder to save in. The same call resumes from it, or returns what it has finished.
         progress: Show a progress bar on stderr.
+        strain: The ambient strain. It and the body's `force` are those for a stroke of unit power.
     """
-    case = api.as_case("treadmill", pe=pe, tol=tol, body=body)
-    problem = SearchProblem.checked(objective, pe, max_angle, sharpness, space, case.body, seed)
+    case = api.as_case("treadmill", pe=pe, tol=tol, body=body, strain=strain)
+    problem = SearchProblem.checked(
+        objective, pe, max_angle, sharpness, space, case.body, seed, case.strain
+    )
     iterations = integer("iterations", iterations, 1, 10**6)
     place = None if out is None else Path(out)
     saved = None if place is None else on_root(lambda: folder.resume(place, problem))
@@ -65,9 +69,7 @@ def optimize(
         family = stages.space_of(problem)
         if place is not None and saved is not None and (place / "result.json").is_file():
             # Before the search goes on, since it withdraws the result of an earlier state.
-            on_root(
-                lambda: folder.require_own_result(place, problem, _stroke(problem, family, saved))
-            )
+            on_root(lambda: folder.require_own_result(place, _case(problem, family, saved, tol)))
         state = on_root(lambda: _search(problem, family, saved, iterations, place, progress))
         result = _result(problem, family, state, case.tol, place)
     return Optimum(
@@ -123,7 +125,7 @@ def _stroke(problem: SearchProblem, space: StrokeFamily, state: SearchState) -> 
     """
     stroke = space.stroke(state.x, f"best-{problem.name}")
     backward = len(state.history) and state.history[-1, COLUMNS.index("mean_speed")] < 0
-    if not backward or problem.name == "custom":
+    if not (problem.reversed if problem.pushed else backward and problem.name != "custom"):
         return stroke
     paths = stroke.trajectories
     if paths is not None:
@@ -131,16 +133,26 @@ def _stroke(problem: SearchProblem, space: StrokeFamily, state: SearchState) -> 
     return replace(stroke, coefficients=-stroke.coefficients.conj(), trajectories=paths)
 
 
+def _case(problem: SearchProblem, space: StrokeFamily, state: SearchState, tol: float) -> Case:
+    """The case of the stroke found. Where its size is free and matters, it has unit power."""
+    stroke, power = _stroke(problem, space, state), 1.0
+    if problem.pushed:
+        power = api.swim(stroke, body=problem.body, tol=1e-7).power or 1.0
+        if stroke.trajectories is None and problem.name != "custom":
+            stroke, power = replace(stroke, coefficients=stroke.coefficients / np.sqrt(power)), 1.0
+    return problem.case(stroke, power).replace(tol=tol)
+
+
 def _result(
     problem: SearchProblem, space: StrokeFamily, state: SearchState, tol: float, place: Path | None
 ) -> Result:
     if place is not None and (saved := folder.saved_result(place, tol)):
         return saved
-    stroke = _stroke(problem, space, state)
+    case = _case(problem, space, state, tol)
     if place is not None:
         on_root(lambda: folder.save_history(place, state))  # a kill may have left it a round behind
-        on_root(lambda: folder.save_stroke(place, stroke))
-    result = api.solve(stroke, pe=problem.pe, tol=tol, body=problem.body)
+        on_root(lambda: folder.save_stroke(place, case.stroke))
+    result = api.solve(case)
     if place is not None:
         on_root(lambda: folder.save_result(place, result))
     return result

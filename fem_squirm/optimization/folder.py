@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from fem_squirm import fourier, schema
-from fem_squirm.case import Body, Resolution
+from fem_squirm.case import Body, Case, Resolution
 from fem_squirm.errors import InputError
 from fem_squirm.identity import digest
 from fem_squirm.io import files, results
@@ -83,14 +83,15 @@ def save_history(folder: Path, state: SearchState) -> None:
     files.write_csv(folder / "history.csv", COLUMNS, rows)
 
 
-def require_own_result(folder: Path, problem: SearchProblem, stroke: Stroke) -> None:
+def require_own_result(folder: Path, own: Case) -> None:
     """Refuse a folder in which another solve has taken the place of the search's result."""
     result = load(folder)
     case = result.case
     same = {
-        "stroke": _same_stroke(case.stroke, stroke),
-        "Péclet number": case.pe == problem.pe,
-        "body": digest(case.body) == digest(problem.body),
+        "stroke": _same_stroke(case.stroke, own.stroke),
+        "Péclet number": case.pe == own.pe,
+        "strain": math.isclose(case.strain, own.strain),
+        "body": digest(case.body) == digest(own.body),
         "method": result.method == "fem",
         "resolution": case.resolution == Resolution(),
         "equation": not results.had_terms(folder),

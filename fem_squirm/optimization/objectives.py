@@ -63,21 +63,28 @@ class Score:
 
 @dataclass(frozen=True, eq=False)
 class Judge:
-    """An objective on one body at one Pe. Without `transport` it must not depend on ⟨J⟩."""
+    """An objective on one body at one Pe. Without `transport` it must not depend on ⟨J⟩.
+
+    The force and the strain are those for a stroke of unit power, and grow as √𝒫. Since ε = Pe/√𝒫,
+    they then stay the same in physical units.
+    """
 
     objective: Objective
     mobility: Mobility
     pe: float
     transport: Feeding | None = None
+    anchor_power: float = 1.0  # of the stroke for which `transport` has its force and strain
 
     def __call__(self, alpha: np.ndarray) -> Score:
         """The score of the stroke with these harmonics."""
         half_power_gradient = self.mobility.power @ alpha
         power = fourier.mean_product(alpha, half_power_gradient).sum()
         uptake, uptake_gradient, uptake_by_log_power = self._uptake(alpha, power)
-        figures = np.array([uptake, self.mobility.speed @ alpha[:, 0].real, power])
+        drift = self.mobility.drift * np.sqrt(power)
+        figures = np.array([uptake, self.mobility.speed @ alpha[:, 0].real + drift, power])
         by_uptake, by_speed, by_power = self._slopes(figures)
-        gradient = 2 * (by_power + by_uptake * uptake_by_log_power / power) * half_power_gradient
+        by_log_power = by_uptake * uptake_by_log_power + by_speed * drift / 2
+        gradient = 2 * (by_power + by_log_power / power) * half_power_gradient
         gradient += by_uptake * uptake_gradient
         gradient[:, 0] += by_speed * self.mobility.speed
         sensitivities = by_uptake * uptake_by_log_power, by_speed * figures[1] / 2, by_power * power
@@ -91,10 +98,11 @@ class Judge:
         if self.transport is None:
             return np.nan, gradient, 0.0
         epsilon = self.pe / np.sqrt(power)
-        found = self.transport(alpha, epsilon)
+        ambient = np.sqrt(power / self.anchor_power)
+        found = self.transport(alpha, epsilon, ambient)
         kept = fourier.resize(found.alpha[: len(alpha)], alpha.shape[1] - 1)
         gradient[: len(kept)] = kept
-        return found.mean_uptake, gradient, -epsilon * found.epsilon / 2
+        return found.mean_uptake, gradient, (ambient * found.ambient - epsilon * found.epsilon) / 2
 
     def _slopes(self, figures: np.ndarray) -> list[float]:
         """Central differences of the objective, which may thus be any Python function."""

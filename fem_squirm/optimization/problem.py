@@ -4,17 +4,19 @@ from __future__ import annotations
 
 import hashlib
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from fem_squirm import schema
-from fem_squirm.case import Body
+from fem_squirm.case import Body, Case
 from fem_squirm.errors import InputError, choice, integer, number
 from fem_squirm.identity import source_bytes
 from fem_squirm.optimization import objectives
 from fem_squirm.optimization.objectives import Objective
+from fem_squirm.outlines.shapes import shape_of
+from fem_squirm.strokes import Stroke
 
 SPACES = ("lagrangian", "eulerian", "steady")
 MAX_ANGLE = 35.0
@@ -36,6 +38,7 @@ class SearchProblem:
     space: str
     body: Body
     seed: int
+    strain: float = 0.0
 
     @staticmethod
     def checked(
@@ -46,6 +49,7 @@ class SearchProblem:
         space: str,
         body: Body,
         seed: int,
+        strain: float,
     ) -> SearchProblem:
         """The problem, unless it makes no sense."""
         if not callable(objective):
@@ -60,15 +64,48 @@ class SearchProblem:
             raise InputError("at pe = 0 every stroke feeds alike: give a positive pe")
         if not body.propulsion.slips:
             raise InputError(f'a {body.drive} body has no stroke to optimise: use drive = "free"')
+        if objective is objectives.swimming and not body.propulsion.free:
+            raise InputError(f'a {body.drive} body does not swim: use the objective "feeding"')
+        if body.file is None and len(shape_of(body).outline.edges):
+            raise InputError(
+                "the body has sharp edges, round which the strokes of the search would all cost "
+                "infinite power: give `rounding`, or solve the stroke optimal-slip"
+            )
         objectives.value_of(objective, np.array(_PROBES[1]))
         seed = integer("seed", seed, 0, 2**63)
-        return SearchProblem(objective, float(pe), max_angle, sharpness, space, body, seed)
+        return SearchProblem(objective, float(pe), max_angle, sharpness, space, body, seed, strain)
 
     @property
     def name(self) -> str:
         """Of the objective: "feeding", "swimming" or "custom"."""
         named = objectives.NAMED.items()
         return next((name for name, known in named if known is self.objective), "custom")
+
+    @property
+    def pushed(self) -> bool:
+        """Whether a force or a strain acts besides the stroke."""
+        return bool(self.body.force or self.strain)
+
+    @property
+    def reversed(self) -> bool:
+        """Whether to search with all flows reversed, which keeps ⟨J⟩.
+
+        The best feeder swims the way that it is pushed, and a search starts by swimming forward.
+        """
+        return self.name != "custom" and (self.body.force or 0) < 0
+
+    def forward(self) -> SearchProblem:
+        """The problem that the search solves."""
+        return self._scaled(-1) if self.reversed else self
+
+    def case(self, stroke: Stroke, power: float) -> Case:
+        """The case of a stroke of this power. The force and strain given are for unit power."""
+        scaled = self._scaled(np.sqrt(power))
+        return Case(stroke, pe=self.pe, body=scaled.body, strain=scaled.strain)
+
+    def _scaled(self, factor: float) -> SearchProblem:
+        body = replace(self.body, force=self.body.force and factor * self.body.force)
+        return replace(self, body=body, strain=factor * self.strain)
 
     def identity(self) -> dict[str, Any]:
         """What a saved search must agree in. A function is known by its values at a few points."""
@@ -84,6 +121,7 @@ class SearchProblem:
             "max_angle": self.max_angle,
             "sharpness": self.sharpness,
             "seed": self.seed,
+            "strain": self.strain or None,
             **json.loads(json.dumps(keys)),
             "outline's checksum": hashlib.sha256(outline + mesh).hexdigest()[:16],
         }

@@ -10,7 +10,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from fem_squirm.case import Case, Resolution
+from fem_squirm import fourier
+from fem_squirm.case import Resolution
 from fem_squirm.optimization import objectives, search
 from fem_squirm.optimization.eulerian import EulerianSpace
 from fem_squirm.optimization.lagrangian import LagrangianSpace
@@ -78,9 +79,9 @@ def _judge(problem: SearchProblem, space: StrokeFamily, state: SearchState) -> J
     from fem_squirm.flow.select import mobility
 
     lagrangian = problem.space == "lagrangian"
-    response = mobility(problem.body, space.modes, lagrangian)
+    free = mobility(problem.body, space.modes, lagrangian)
     if problem.name == "swimming" or (lagrangian and state.stage == 1):
-        return Judge(objectives.swimming, response, problem.pe)
+        return Judge(objectives.swimming, replace(free, drift=0), problem.pe)
 
     from fem_squirm.transport.feeding import Feeding
 
@@ -89,5 +90,9 @@ def _judge(problem: SearchProblem, space: StrokeFamily, state: SearchState) -> J
     if isinstance(space, EulerianSpace):
         resolution = Resolution(modes=space.modes, harmonics=2 * space.harmonics)
     stroke = space.stroke(state.anchor, "search")
-    case = Case(stroke, pe=problem.pe, tol=_TRANSPORT_TOL, body=problem.body, resolution=resolution)
-    return Judge(problem.objective, response, problem.pe, Feeding(case, rtol=_TRANSPORT_RTOL))
+    forward = problem.forward()
+    own = forward.body.propulsion.mobility(replace(free, drift=forward.strain * free.drift))
+    alpha = space.candidate(state.anchor).alpha
+    power = float(fourier.mean_product(alpha, own.power @ alpha).sum())
+    case = forward.case(stroke, power).replace(tol=_TRANSPORT_TOL, resolution=resolution)
+    return Judge(problem.objective, own, problem.pe, Feeding(case, rtol=_TRANSPORT_RTOL), power)

@@ -9,7 +9,7 @@ def driving_amplitudes(case: Case) -> np.ndarray:
     """The harmonics of the α_n that move fluid: all of them, or α_1 alone for a towed sphere."""
     alpha = case.body.propulsion.amplitudes(case.stroke)
     modes, harmonics = np.nonzero(alpha)
-    return alpha[: modes.max() + 1, : harmonics.max() + 1]
+    return alpha[: modes.max(initial=0) + 1, : harmonics.max(initial=0) + 1]
 
 
 def shortfall(tol: float, mean_error: float, uptake_error: float, cause: str) -> str | None:

@@ -26,13 +26,14 @@ _MAKERS: dict[str, Callable[[], Stroke]] = {
     "B": lambda: wave(**WAVES["B"], name="B"),
     "C": lambda: wave(**WAVES["C"], name="C"),
     "optimal-slip": optimal_slip,
+    "none": lambda: Stroke(np.zeros((3, 1)), "none", still=True),  # with modes for a gradient
 }
 NAMES = tuple(_MAKERS)
 
 
 @cache
 def named(name: str) -> Stroke:
-    """`treadmill`, `A`, `B`, `C` or `optimal-slip`, in any letter case.
+    """`treadmill`, `A`, `B`, `C`, `optimal-slip` or `none`, in any letter case.
 
     The paper does not list its stroke A. Ours stands in for it: the best swimmer that `optimize`
     finds at the Θmax where the efficiency is the paper's 22%.

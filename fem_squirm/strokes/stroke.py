@@ -46,6 +46,7 @@ class Stroke:
         slip: The slip along any body, if it was given so. The modes are then those on a sphere.
         tail: The part of `truncation` that is the power of the modes that were cut off.
         flaw: What the rest of `truncation` comes from, and what to do about it.
+        still: Whether this is the stroke "none", whose amplitudes are all zero on purpose.
     """
 
     coefficients: np.ndarray = field(repr=False)
@@ -57,6 +58,7 @@ class Stroke:
     slip: Slip | None = field(default=None, repr=False)
     tail: float = field(default=0.0, repr=False)
     flaw: str = field(default="", repr=False)
+    still: bool = field(default=False, repr=False)
 
     def __post_init__(self) -> None:
         c = np.array(self.coefficients, dtype=complex)
@@ -73,15 +75,15 @@ class Stroke:
         if c[:, 0].imag.any():
             raise InputError("the mean of each mode (harmonic 0) must be real")
         size = np.abs(c).max()
-        if size == 0:
-            raise InputError("the stroke is all zero: the surface does not move")
-        if not 1e-30 < size < 1e30:
+        if size == 0 and not self.still:
+            raise InputError('the stroke is all zero: for a surface at rest, use the stroke "none"')
+        if size and not 1e-30 < size < 1e30:
             raise InputError(f"the stroke's amplitudes are of order {size:.0e}: rescale them")
         c[np.abs(c) < 1e-14 * size] = 0  # round-off would pass for swimming, or for unsteadiness
         used = np.nonzero(c)
         # Modes that the user listed stay even if they are zero, since they have a gradient.
         modes = len(c) if self.trajectories is None else used[0].max() + 1
-        c = c[:modes, : used[1].max() + 1]
+        c = c[:modes, : used[1].max(initial=0) + 1]
         c.flags.writeable = False
         object.__setattr__(self, "coefficients", c)
 
@@ -117,7 +119,7 @@ class Stroke:
     @property
     def efficiency(self) -> float:
         """η = ⟨U⟩²/(2𝒫)."""
-        return self.mean_speed**2 / (2 * self.power)
+        return self.mean_speed**2 / (2 * self.power or 1)
 
     @property
     def max_angle(self) -> float | None:

@@ -129,7 +129,7 @@ def _first_plan(case: Case, tol: float) -> tuple[_Plan, Scales]:
     pair = flows(case, tol / 4)
     # There is no use in a mesh that is far better than the flow that it carries.
     tol = max(tol, min(sum(pair[1].errors.values()) - pair[1].tail, 1) / 1000)
-    scales = Scales(pair[1], case.epsilon_for(pair[1].motion), tol)
+    scales = Scales(pair[1], case.epsilon_for(pair[1].motion), tol, case.body.surface_law)
     degrees = (2, 4) if tol > 3e-3 else (4, 6) if tol > 3e-8 else (6, 8)
     grid = scales.grid(degrees[0])
     modes = scales.modes(grid.cells[1] * degrees[0] // 2)

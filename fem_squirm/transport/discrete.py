@@ -70,6 +70,7 @@ class Discrete:
 
     Attributes:
         streams: ψ of each mode at the nodes, a column for each.
+        background: ψ of the force and the strain.
         still_flux: ∮ −(∂c/∂n) ρ dl in still fluid, which is the unit of J.
         extra: The user's terms, and the stabilisation for the case's own flow. It stays as it is
             when the amplitudes change, which keeps ⟨J⟩ smooth in them.
@@ -81,15 +82,18 @@ class Discrete:
         self.space = level.domain.space(level.degree)
         # Steady strokes do not use it, but a new stroke should never have to wait for a compiler.
         self.space.compile(forms.mass)
-        self.streams = flow.streams(self.space, level.modes)
-        self.streams[self.space.body] = self.streams[self.space.axis] = 0
+        sites = flow.sites(self.space)
+        self.streams, self.background = flow.streams(sites, level.modes), flow.background(sites)
+        closed = np.r_[self.space.axis, self.space.body[: 0 if flow.capture else None]]
+        self.streams[closed], self.background[closed] = 0, 0  # no fluid crosses these
         # The same space gives the unit, so that J = 1 at rest and errors of shape largely cancel.
         known = flow.basic.exact or not level.domain.holds_still_fluid
         self.still_flux = 2 * (flow.motion.capacitance if known else capacitance(self.space))
-        mean = flow.coefficients[: level.modes, 0].real * case.epsilon_for(flow.motion)
+        alpha = flow.coefficients[: level.modes, 0].real
+        mean = self.streams[:, : len(alpha)] @ alpha + self.background
         self.extra = sum(
             (self.space.user_matrix(term) for term in case.terms),
-            damping(self.space, self.streams[:, : len(mean)] @ mean),
+            damping(self.space, case.epsilon_for(flow.motion) * mean),
         )
 
     def solver(
@@ -97,19 +101,27 @@ class Discrete:
         harmonics: int,
         coefficients: np.ndarray | None = None,
         epsilon: float | None = None,
+        ambient: float = 1.0,
     ) -> PeriodicSolver:
-        """The solver in the flow up to this harmonic: of the case, or of other amplitudes and ε."""
+        """The solver in the flow up to this harmonic: of the case, or of other amplitudes and ε.
+
+        The force and the strain are `ambient` times those of the case.
+        """
         kept = (self.flow.coefficients if coefficients is None else coefficients)[
             : self.level.modes
         ]
         kept = np.ascontiguousarray(kept[:, : harmonics + 1], dtype=complex)
+        stream = (self.streams[:, : len(kept)] @ kept.view(float)).view(complex)
+        stream[:, 0] += ambient * self.background
+        mobility = self.flow.mobility(len(kept))
         transport = Transport(
             self.space,
-            (self.streams[:, : len(kept)] @ kept.view(float)).view(complex),
+            stream,
             self.case.epsilon_for(self.flow.motion) if epsilon is None else epsilon,
-            float(self.flow.mobility(len(kept)).speed @ kept[:, 0].real),
+            float(mobility.speed @ kept[:, 0].real) + ambient * mobility.drift,
             self.case.body.surface_law,
             self.extra,
+            ambient * self.flow.strain,
         )
         return PeriodicSolver(transport, self.comm)
 

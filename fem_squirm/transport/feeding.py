@@ -17,15 +17,19 @@ from fem_squirm.transport.solve import estimated_solution
 
 @dataclass(frozen=True, eq=False)
 class Sensitivity:
-    """δ⟨J⟩ = Σ_n ⟨G_n δα_n⟩ + epsilon·δε, where `alpha` holds the harmonics of G_n(t)."""
+    """δ⟨J⟩ = Σ_n ⟨G_n δα_n⟩ + epsilon·δε + ambient·δλ.
+
+    `alpha` holds the harmonics of G_n(t), and λ is the factor on the force and the strain.
+    """
 
     mean_uptake: float
     alpha: np.ndarray
     epsilon: float
+    ambient: float = 0.0
 
 
-def sensitivity(solution: Solution, g: np.ndarray, streams: np.ndarray) -> Sensitivity:
-    """The derivatives of ⟨J⟩, for the modes whose stream functions are the columns of `streams`.
+def sensitivity(solution: Solution, g: np.ndarray, ambient: float = 1.0) -> Sensitivity:
+    """The derivatives of ⟨J⟩, in the flow with `ambient` times the force and strain of the case.
 
     With L c = f the discrete problem and g its adjoint, δ⟨J⟩ = ⟨gᵀ δL c⟩ over the flux at rest.
     The far-field term in |⟨U⟩| has a kink at ⟨U⟩ = 0, where the mean of its two slopes is taken.
@@ -40,16 +44,22 @@ def sensitivity(solution: Solution, g: np.ndarray, streams: np.ndarray) -> Sensi
     by_stream = advection.stream_derivative(c, g, harmonics)
     # The mean flow acts through the skew part of the form.
     by_stream[:, 0] = (by_stream[:, 0] - advection.stream_derivative(g, c, 0)[:, 0]) / 2
-    alpha = (streams.T @ by_stream.view(float)).view(complex)
+    alpha = (solution.discrete.streams.T @ by_stream.view(float)).view(complex)
+    by_ambient = float(solution.discrete.background @ by_stream[:, 0].real)
+    if problem.strain:
+        by_ambient += paired(problem.strained_outflow @ c) / ambient
     if abs(problem.mean_speed) > 1e-9 * flow.motion.velocity_scale:
         slope = np.sign(problem.mean_speed) * paired(problem.outflow @ c) / 2
-        alpha[:, 0] += slope * flow.mobility(len(alpha)).speed
+        mobility = flow.mobility(len(alpha))
+        alpha[:, 0] += slope * mobility.speed
+        by_ambient += slope * mobility.drift
 
     transport = problem.drift @ c
     if harmonics:
         transport += problem.mass @ fourier.derivative(c) + advection.apply(c, harmonics)
+    factor = problem.epsilon / unit
     return Sensitivity(
-        solution.mean_uptake, problem.epsilon * alpha / unit, paired(transport) / unit
+        solution.mean_uptake, factor * alpha, paired(transport) / unit, factor * by_ambient
     )
 
 
@@ -74,15 +84,17 @@ class Feeding:
         """The highest harmonic of the flow and of the concentration."""
         return self._c.shape[1] - 1
 
-    def __call__(self, coefficients: np.ndarray, epsilon: float) -> Sensitivity:
+    def __call__(
+        self, coefficients: np.ndarray, epsilon: float, ambient: float = 1.0
+    ) -> Sensitivity:
         """The value and its derivatives. Each solve starts from the last."""
-        solution = self.solve(coefficients, epsilon)
+        solution = self.solve(coefficients, epsilon, ambient)
         self._g = solution.solver.solve(self.harmonics, self._rtol, self._g, adjoint=True).values
-        return sensitivity(solution, self._g, self._discrete.streams)
+        return sensitivity(solution, self._g, ambient)
 
-    def solve(self, coefficients: np.ndarray, epsilon: float) -> Solution:
+    def solve(self, coefficients: np.ndarray, epsilon: float, ambient: float = 1.0) -> Solution:
         """The periodic state alone."""
-        solver = self._discrete.solver(self.harmonics, coefficients, epsilon)
+        solver = self._discrete.solver(self.harmonics, coefficients, epsilon, ambient)
         state = solver.solve(self.harmonics, self._rtol, self._c)
         self._c = state.values
         return Solution(self._discrete, solver, state, self._rtol)

@@ -36,7 +36,8 @@ class Gradient:
         times: Equal steps over one period.
         gradient: The paper's α̃_n at those times, a row for each mode of the stroke.
         at_fixed_epsilon: The same at fixed ε: the paper's α*_n.
-        by_pe: ∂⟨J⟩/∂Pe for the same stroke.
+        by_pe, by_epsilon: ∂⟨J⟩/∂Pe and ∂⟨J⟩/∂ε for the same stroke. The stroke "none" has no Pe,
+            so the first is then NaN, and `gradient` is at fixed ε too.
         taylor_orders: From `check`: the order at which the remainder of each derivative falls.
     """
 
@@ -46,6 +47,7 @@ class Gradient:
     at_fixed_epsilon: np.ndarray = field(repr=False)
     by_pe: float
     taylor_orders: dict[str, float] | None = None
+    by_epsilon: float = np.nan
 
     @property
     def passed(self) -> bool:
@@ -65,7 +67,8 @@ class Gradient:
             "times": self.times.tolist(),
             "gradient": self.gradient.tolist(),
             "gradient_fixed_epsilon": self.at_fixed_epsilon.tolist(),
-            "gradient_pe": self.by_pe,
+            "gradient_pe": self.by_pe if np.isfinite(self.by_pe) else None,
+            "gradient_epsilon": self.by_epsilon,
         }
         if self.taylor_orders is not None:
             orders = {key: q if np.isfinite(q) else None for key, q in self.taylor_orders.items()}
@@ -79,7 +82,7 @@ def differentiate(case: Case, comm: MPI.Comm) -> tuple[Gradient, Solution]:
     estimated = estimated_solution(case, comm)
     found = derivatives(as_result(estimated, start, adjoint=True), estimated.solution)
     result = replace(found.result, seconds=time.perf_counter() - start)
-    if not result.motion.swims:
+    if not result.motion.swims and estimated.solution.discrete.flow.mobility(1).speed.any():
         result = replace(result, notes=(*result.notes, _KINK))
     return replace(found, result=result), estimated.solution
 
@@ -102,7 +105,7 @@ def pull_back(paths: Trajectories, signal: np.ndarray, mu0: np.ndarray, count: i
 def derivatives(result: ResultData, solution: Solution) -> Gradient:
     """The derivatives of one discrete solution."""
     flow = solution.discrete.flow
-    own = sensitivity(solution, solution.adjoint.values, solution.discrete.streams)
+    own = sensitivity(solution, solution.adjoint.values)
     modes = max(len(flow.coefficients), 0 if flow.modal else result.case.stroke.modes)
     harmonics = max(solution.harmonics, result.case.stroke.harmonics)
     fixed_epsilon, alpha = (
@@ -111,10 +114,11 @@ def derivatives(result: ResultData, solution: Solution) -> Gradient:
     )
     # At fixed Pe = ε√𝒫, a costlier stroke has a smaller ε.
     scale = flow.motion.velocity_scale
-    cost = result.epsilon * own.epsilon * (flow.mobility(modes).power @ alpha) / scale**2
+    cost = result.epsilon * own.epsilon * (flow.mobility(modes).power @ alpha) / (scale**2 or 1)
     count = 32 * (harmonics // 16 + 1)
     at_pe, at_epsilon = fourier.synthesise(np.array([fixed_epsilon - cost, fixed_epsilon]), count)
     rows = slice(flow.modal)
+    by_pe = own.epsilon / scale if scale else np.nan
     return Gradient(
-        result, fourier.times(count), at_pe[rows], at_epsilon[rows], own.epsilon / scale
+        result, fourier.times(count), at_pe[rows], at_epsilon[rows], by_pe, by_epsilon=own.epsilon
     )

@@ -19,14 +19,16 @@ from fem_squirm.physics.surface_laws import SurfaceLaw
 class Transport:
     """The matrices of one problem on one space.
 
-    The far boundary has ∂c/∂r + (1/r + ε|⟨U⟩|/2 − ε⟨u⟩·e_r/2) c = 0, which is exact for a point
-    source in a stream. Its last term is just what turns the mean advection into its skew part.
+    The far boundary has ∂c/∂r + (1/r + ε q/2 − ε⟨u⟩·e_r/2) c = 0, where q is |⟨U⟩| plus the speed of
+    the ambient strain. That is exact for a point source in a stream. Its last term is just what
+    turns the mean advection into its skew part.
 
     Attributes:
         stream: The harmonics of ψ, a row for each node.
         mean_speed: ⟨U⟩.
         law: How the surface absorbs.
         extra: A steady term that depends on neither ψ nor ε: stabilisation, and the user's own.
+        strain: E.
     """
 
     space: Space
@@ -35,12 +37,19 @@ class Transport:
     mean_speed: float
     law: SurfaceLaw = field(default_factory=SurfaceLaw)
     extra: csr_array | None = None
+    strain: float = 0.0
 
     @cached_property
     def drift(self) -> csr_array:
         """The part of the steady operator that is proportional to ε."""
         advection = self.space.matrix_in_flow(forms.mean_advection, self.stream[:, 0].real)
-        return advection + abs(self.mean_speed) / 2 * self.outflow
+        matrix = advection + abs(self.mean_speed) / 2 * self.outflow
+        return matrix + self.strained_outflow if self.strain else matrix
+
+    @property
+    def strained_outflow(self) -> csr_array:
+        """The strain's part of the far-field term, over ε."""
+        return abs(self.strain) / 2 * self.space.matrix(forms.far_strain)
 
     @property
     def outflow(self) -> csr_array:

@@ -7,15 +7,17 @@ decide only the cost of a solve: a poor guess shows in the error estimate, and t
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
 from fem_squirm import fourier
 from fem_squirm.fields import Grid
+from fem_squirm.fields.grid import Singularity
 from fem_squirm.flow.flow import Flow
 from fem_squirm.geometry.grading import graded_grid, needed
+from fem_squirm.physics.surface_laws import SurfaceLaw
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +27,7 @@ class Scales:
     flow: Flow
     epsilon: float
     tol: float
+    law: SurfaceLaw = field(default_factory=SurfaceLaw)
 
     @property
     def pe(self) -> float:
@@ -90,19 +93,32 @@ class Scales:
 
     def radius(self) -> float:
         """Where the far-field condition should be good enough."""
-        motion, size = self.flow.motion, self.flow.basic.map.coefficients[0]
+        motion, size = self.flow.motion, self.flow.map.coefficients[0]
         harmonics = np.arange(1, len(motion.speed_harmonics))
         excursion = 2 * np.sum(np.abs(motion.speed_harmonics[1:]) / harmonics) / size
         stirring = np.abs(self.flow.coefficients[1:, 0]).max(initial=0)
         # Without a stream the error falls as 1/R², beyond the reach of steady stirring.
         radius = (1 + excursion + self.epsilon * stirring) / np.sqrt(self.tol)
-        radius *= 2 if self.flow.shear_scale else 0.3  # a Stokeslet reaches further
+        radius *= 2 if self.flow.pull.any() else 0.3  # a Stokeslet reaches further
+        # A steady one keeps pace with diffusion all the way out, and leaves an error of 1/R. But a
+        # strong one brings fresh fluid in from all sides, as a stream does.
+        pull = self.epsilon * abs(self.flow.pull[0].real)
+        radius = max(radius, 0.3 * pull**2 * np.exp(-pull / 3) / self.tol)
         stream = self.epsilon * abs(motion.mean_speed) * size
+        strain = self.epsilon * abs(self.flow.strain) * size**2
         if stream > 0:  # with one it falls as exp(−Pe R), beyond any closed streamlines
             eddies = np.sqrt(2.5 * stirring / abs(motion.mean_speed))
             stirred = max(3.5 + 6 * excursion, 5 * eddies)
-            radius = min(radius, stirred - 1.4 * np.log(self.tol) / stream)
-        return float(np.clip(radius, 3, 1e8))
+            streamed = stirred - 1.4 * np.log(self.tol) / stream
+            radius = min(radius, streamed) if 2 * strain * streamed < stream else radius
+        if strain > 0:  # and in a strain as exp(−εER²/4), beyond the point where the stream stalls
+            eddies = (
+                (stirring + self.flow.slip_scale + pull / self.epsilon) / abs(self.flow.strain)
+            ) ** 0.5
+            radius = min(
+                radius, 3 + 2 * eddies + stream / strain + 2 * np.sqrt(-np.log(self.tol) / strain)
+            )
+        return float(np.clip(radius, 3, 1e9))
 
     def grid(self, degree: int) -> Grid:
         """A grid on which this degree should meet `tol`, graded for the layer and the wakes.
@@ -110,10 +126,14 @@ class Scales:
         The lengths are rounded to powers of two, so that similar cases share meshes and matrices.
         """
         stokes_layer = np.sqrt(self.epsilon) / 2 if self.reach(self.modes(64)) else 0
-        steepness = _rounded(max(self.gradient, stokes_layer, self.mixing_modes / 2))
+        # Fluid that flows into a capture surface makes a layer of thickness 1/(εu).
+        offset = self.law.offset / (1 + self.law.offset)
+        inflow = self.epsilon * offset * (self.flow.slip_scale + offset * self.flow.shear_scale)
+        steepness = _rounded(max(self.gradient, stokes_layer, self.mixing_modes / 2, inflow))
         fineness = max(0.3 * self.tol ** (-1 / (2 * degree)), 1.05)
         radius = _rounded(1.4 * self.radius())
-        stream = self.epsilon * abs(self.flow.motion.mean_speed)
+        strain = self.epsilon * abs(self.flow.strain)
+        stream = self.epsilon * abs(self.flow.motion.mean_speed) + strain * min(radius, 30) / 4
         # A stream makes the wake and the decay ahead of the body vary faster than 1/r.
         outer = 0.4 + 0.4 * (stream * radius > 1.4)
         # The wake's angle narrows all the way out. Where the cells are too wide for it, some of it
@@ -131,12 +151,22 @@ class Scales:
         def angular(theta: np.ndarray) -> np.ndarray:
             # Both poles: the wake of the adjoint points upstream.
             poles = 1 / (wake + theta) + 1 / (wake + np.pi - theta)
-            slip = np.maximum(ripples, self.flow.detail(theta) / (degree * fineness))
+            poles += (strain > 0) / (wake + np.abs(theta - np.pi / 2))  # a strain has a wake there
+            slip = np.maximum(
+                ripples, (not self.flow.capture) * self.flow.detail(theta) / (degree * fineness)
+            )
             return np.maximum(narrowing * (0.6 + 0.45 * poles), slip)
 
         # The concentration is smoother than the flow that carries it.
         singular = [replace(each, strength=each.strength / 30) for each in self.flow.singularities]
-        body = self.flow.basic.map
+        body = self.flow.map
+        if self.flow.capture:
+            singular = [
+                replace(each, strength=each.strength / 30)
+                for each in self.flow.capture[0].singularities
+            ]
+        edges = body.angle(self.law.edges)
+        singular += [Singularity(float(x), self.law.edge_order, self.gradient) for x in edges]
         return graded_grid(body, singular, radius, self.tol, degree, fineness, radial, angular)
 
     @property

@@ -40,7 +40,7 @@ def taylor_orders(result: ResultData, solution: Solution) -> dict[str, float]:
         if epsilon is None:
             alpha = alpha[: len(flow.coefficients)]
             power = fourier.mean_product(alpha, flow.mobility(len(alpha)).power @ alpha).sum()
-            epsilon = result.pe / np.sqrt(power)
+            epsilon = result.pe / np.sqrt(power) if result.pe else result.epsilon
         return feeding.solve(alpha, epsilon).mean_uptake - base.mean_uptake
 
     def off_the_kink(first: Any, second: Any, speed: Callable[[Any], float]) -> Any:
@@ -70,7 +70,7 @@ def taylor_orders(result: ResultData, solution: Solution) -> dict[str, float]:
         ),
         "pe": taylor_order(
             lambda h: change(alpha, result.epsilon + h * step),
-            found.by_pe * step * result.motion.velocity_scale,
+            found.by_epsilon * step,
         ),
     }
 
