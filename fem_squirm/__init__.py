@@ -4,6 +4,8 @@ The names in `__all__` and in `strokes.__all__` are the public interface. Every 
 internal, and may change. Names load on first use, so that importing the package costs nothing.
 """
 
+import sys
+from contextlib import suppress
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
@@ -50,6 +52,22 @@ _HOMES = {
     "studies.refine": ("refine",),
     "studies.sweep": ("sweep",),
 }
+
+
+class _MpiFirst:
+    """Loads MPI when DOLFINx or PETSc is first imported, since their wheel cannot find it itself.
+
+    It finds no module, so each is then imported as usual.
+    """
+
+    @staticmethod
+    def find_spec(name: str, *_: Any) -> None:
+        if name in ("dolfinx", "petsc4py.lib"):
+            with suppress(ImportError):
+                import_module("mpi4py.MPI")
+
+
+sys.meta_path.insert(0, _MpiFirst())
 
 
 def __getattr__(name: str) -> Any:

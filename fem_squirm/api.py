@@ -13,6 +13,8 @@ from fem_squirm import parallel
 from fem_squirm.case import Body, Case
 from fem_squirm.errors import choice
 from fem_squirm.fields import Field
+from fem_squirm.io import files
+from fem_squirm.io.owners import Owners
 from fem_squirm.methods import METHODS, Method
 from fem_squirm.motion import Motion
 from fem_squirm.outlines.shapes import shape_of
@@ -21,7 +23,7 @@ from fem_squirm.result_data import ResultData
 from fem_squirm.strokes import Stroke, named
 
 if TYPE_CHECKING:
-    from fem_squirm.transport.gradient import Gradient
+    from fem_squirm.gradient_result import Gradient
 
 type Problem = Case | Stroke | str
 
@@ -55,26 +57,29 @@ def solve(
     The ranks of `comm`, by default all, share the solve, and each gets the whole result.
     A result that misses its tolerance has `converged` false and a `reason`.
     """
-    case, chosen = as_case(problem, **keys), METHODS[choice("method", method, METHODS)]
-    chosen.check(case, adjoint)
-    return _finished(chosen.run(case, comm, adjoint), chosen, comm)
+    chosen = METHODS[choice("method", method, METHODS)]
+    with parallel.together(comm, chosen.shared):
+        case = as_case(problem, **keys)
+        chosen.check(case, adjoint)
+        return _finished(chosen.run(case, comm, adjoint), chosen, comm)
 
 
 @with_case_keywords
 def gradient(problem: Problem, *, check: bool = False, comm: Any = None, **keys: Any) -> Gradient:
     """⟨J⟩ with its derivatives, by the adjoint. `check` adds a Taylor test of each."""
-    case = as_case(problem, **keys)
-    METHODS["fem"].check(case, adjoint=True)
-    ranks = parallel.ranks(comm)
-    from fem_squirm.transport.gradient import differentiate
-    from fem_squirm.transport.taylor import taylor_orders
+    with parallel.together(comm):
+        case = as_case(problem, **keys)
+        METHODS["fem"].check(case, adjoint=True)
+        ranks = parallel.ranks(comm)
+        from fem_squirm.gradient_result import Gradient
+        from fem_squirm.transport.gradient import differentiate
+        from fem_squirm.transport.taylor import taylor_orders
 
-    with parallel.single_threaded():
-        found, solution = differentiate(case, ranks)
-        orders = taylor_orders(found.result, solution) if check else None
-    return replace(
-        found, result=_finished(found.result, METHODS["fem"], comm), taylor_orders=orders
-    )
+        with parallel.single_threaded():
+            found, solution = differentiate(case, ranks)
+            orders = taylor_orders(found.result, solution) if check else None
+        result = _finished(found.result, METHODS["fem"], comm)
+        return Gradient(**vars(replace(found, result=result, taylor_orders=orders)))
 
 
 def swim(
@@ -97,10 +102,15 @@ def swim(
 def mesh(case: Case, file: Path) -> Field:
     """Write the mesh on which `case` is solved as a gmsh file, and return a field on it."""
     field = solve(case).fields["concentration"]
-    if parallel.is_root():
-        from fem_squirm.elements.domains import domain_of
+    from fem_squirm.elements.domains import domain_of
 
-        domain_of(field, case.body).write(file)
+    def write() -> None:
+        with files.atomic_file(file) as draft:
+            domain_of(field, case.body).write(draft)
+            if not draft.read_bytes().rstrip().endswith(b"$EndElements"):  # gmsh does not check
+                raise OSError("the file was cut short, as on a full disk")
+
+    files.on_root(write)
     return field
 
 
@@ -120,7 +130,7 @@ def _finished(data: ResultData, method: Method, comm: Any) -> Result:
         still = _in_still_fluid(case, METHODS["fem"] if method.name == "marching" else method, comm)
         missed = still.reason and f"in still fluid, as `enhancement` needs, {still.reason}"
         data = replace(data, still_uptake=still.mean_uptake, reason=data.reason or missed)
-    return Result.of(replace(data, notes=_notes(case, data.notes)))
+    return Result.of(replace(data, notes=_notes(case, data.notes)), Owners.of(comm, method.shared))
 
 
 def _in_still_fluid(case: Case, method: Method, comm: Any) -> ResultData:

@@ -22,12 +22,14 @@ class Method:
         run: `run(case, comm, adjoint)` gives the result. It imports what it needs.
         supports: The keys that it takes, named as by `schema.given`, and "adjoint" if it has one.
         choices: For a key that is a word, the words that it takes, if those are not all.
+        shared: Whether ranks share its solve. If not, each that calls it repeats the whole.
     """
 
     name: str
     run: Callable[[Case, Any, bool], ResultData]
     supports: Collection[str]
     choices: Mapping[str, Collection[str]] = field(default_factory=dict)
+    shared: bool = False
 
     def check(self, case: Case, adjoint: bool = False) -> None:
         """Refuse, by name, whatever the method does not support."""
@@ -97,7 +99,7 @@ _OUTLINES = {"body.shape": ("sphere", "spheroid", "profile")}
 METHODS = {
     method.name: method
     for method in (
-        Method("fem", _finite_elements, _ELEMENTS | {"adjoint"}),
+        Method("fem", _finite_elements, _ELEMENTS | {"adjoint"}, shared=True),
         Method("spectral", _spectral, _SMOOTH, _OUTLINES),
         Method("marching", _marching, _ELEMENTS),
         Method("asymptotic", _asymptotic, _BASIC, _SPHERES),

@@ -2,20 +2,25 @@
 
 import os
 import sys
-import time
-from contextlib import AbstractContextManager
-from functools import cache, lru_cache
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager
+from functools import lru_cache
 from importlib import import_module
 from typing import Any
+
+from fem_squirm import host
 
 _LAUNCHER_SIZES = ("PMI_SIZE", "OMPI_COMM_WORLD_SIZE", "SLURM_STEP_NUM_TASKS")
 
 
+def mpi() -> Any:
+    """The module `mpi4py.MPI`, whose first import starts MPI."""
+    return _imported("mpi4py.MPI")
+
+
 def world() -> Any:
     """MPI's COMM_WORLD."""
-    from mpi4py import MPI
-
-    return MPI.COMM_WORLD
+    return mpi().COMM_WORLD
 
 
 def launched_size() -> int:
@@ -31,41 +36,46 @@ def is_root() -> bool:
     return launched_size() == 1 or world().rank == 0
 
 
+def size(comm: Any) -> int:
+    """The number of ranks of `comm`, where None stands for all of them."""
+    return launched_size() if comm is None else int(comm.size)
+
+
 def ranks(comm: Any) -> Any:
-    """The ranks that share a solve: `comm`, or all of them.
-
-    PETSc starts once, and serves only the ranks that started it together. If some rank has started
-    it without the others, each repeats the whole solve instead, which gives the same numbers.
-    """
-    from mpi4py import MPI
-
+    """The communicator on which the ranks of `comm`, by default all, share a solve."""
     comm = world() if comm is None else comm
     if comm.size == 1:
         return comm
-    _abort_on_uncaught_errors()
+    from fem_squirm.team import Team
+
+    team = Team.of(comm)
+    # PETSc starts once and collectively. If some rank has started it alone, so must the others.
     petsc = sys.modules.get("petsc4py.PETSc")
-    served = comm.allgather(petsc.COMM_WORLD.size if petsc and petsc.Sys.isInitialized() else 0)
-    if not any(served):
+    if not any(team.allgather(bool(petsc and petsc.Sys.isInitialized()))):
+        start_petsc(team.parent)
+    return team
+
+
+def start_petsc(comm: Any) -> None:
+    """Start PETSc, unless it has started. It serves any ranks then, whichever `comm` has."""
+    with host.process_kept():
         import_module("petsc4py").init(comm=comm)
-    elif min(served) < comm.size:
-        return MPI.COMM_SELF
-    return comm
 
 
-@cache
-def _abort_on_uncaught_errors() -> None:
-    """A rank that dies alone would wait for ever in MPI_Finalize, and the others for it."""
-    from mpi4py.run import set_abort_status
+@contextmanager
+def together(comm: Any, shared: bool = True) -> Iterator[None]:
+    """A block that ends alike on all the ranks of `comm`: an exception on one is raised on all.
 
-    report = sys.excepthook
+    Its collective calls must be made on `ranks(comm)`. Unless it is `shared`, it is a plain block.
+    """
+    if not shared or size(comm) == 1:
+        yield
+        return
+    mpi()
+    from fem_squirm.team import Team
 
-    def hook(*error: Any) -> None:
-        report(*error)
-        sys.stderr.flush()
-        time.sleep(0.2)  # lets the launcher pass the message on
-        set_abort_status(1)
-
-    sys.excepthook = hook
+    with Team.of(world() if comm is None else comm).block():
+        yield
 
 
 def single_threaded() -> AbstractContextManager[Any]:
@@ -76,6 +86,12 @@ def single_threaded() -> AbstractContextManager[Any]:
 @lru_cache(maxsize=1)
 def _pools(_modules: int) -> Any:
     """Finding the libraries takes milliseconds, and only an import can bring a new one."""
-    from threadpoolctl import ThreadpoolController
+    return _imported("threadpoolctl").ThreadpoolController()
 
-    return ThreadpoolController()
+
+def _imported(name: str) -> Any:
+    """A module whose first import changes the process."""
+    if name in sys.modules:
+        return import_module(name)
+    with host.process_kept():
+        return import_module(name)

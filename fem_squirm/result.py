@@ -2,20 +2,25 @@
 
 from __future__ import annotations
 
-from dataclasses import fields
+from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
+from fem_squirm.io.owners import Owners
 from fem_squirm.result_data import ResultData
 
 
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class Result(ResultData):
     """The periodic state of one case. `ResultData` documents its numbers and fields."""
 
+    _owners: Owners = field(default_factory=Owners)
+
     @staticmethod
-    def of(data: ResultData) -> Result:
-        """The result with this data."""
-        return Result(**{each.name: getattr(data, each.name) for each in fields(data)})
+    def of(data: ResultData, owners: Owners | None = None) -> Result:
+        """The result with this data, which these ranks hold."""
+        values = {each.name: getattr(data, each.name) for each in fields(ResultData)}
+        return Result(**values, _owners=owners or Owners())
 
     def concentration(self, t: float = 0.0) -> Any:
         """c(t) as a `dolfinx.fem.Function`, on the (log r, θ) mesh or on the user's own."""
@@ -26,10 +31,14 @@ class Result(ResultData):
         return self._function("adjoint", t)
 
     def save(self, folder: str | Path, *, overwrite: bool = False) -> Path:
-        """Write the result into a new folder, whole or not at all. `load` reads it back."""
+        """Write the result into a new folder, whole or not at all. `load` reads it back.
+
+        A rank saves what it solved alone. What several ranks solved is saved by the first of them.
+        """
         from fem_squirm.io.results import save
 
-        return save(self, Path(folder), overwrite=overwrite)
+        self._owners.write_once(folder, lambda: save(self, folder, overwrite=overwrite))
+        return Path(folder)
 
     def plot(
         self,

@@ -3,7 +3,9 @@
 import argparse
 import math
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -103,7 +105,12 @@ def check_result_out(args: argparse.Namespace) -> None:
 def say(text: str = "") -> None:
     """Print on stdout, once."""
     if parallel.is_root():
-        print(text, flush=True)
+        try:
+            print(text, flush=True)
+        except BrokenPipeError:
+            raise
+        except OSError as error:
+            raise OSError(f"cannot write the output: {error.strerror}") from None
 
 
 def warn(text: str) -> None:
@@ -117,15 +124,34 @@ def print_json(summary: Mapping[str, Any]) -> None:
     say(to_json(summary))
 
 
+def save_and_print(
+    args: argparse.Namespace, save: Callable[[], object], summary: Any, words: Callable[[], None]
+) -> None:
+    """Save if --out is given, and then print the `summary()` for --json, or else the `words`.
+
+    Saving comes first, since a closed pipe ends the command. If it fails, the numbers are still
+    printed, and its error is the one that is reported.
+    """
+
+    def show() -> None:
+        print_json(summary()) if args.json else words()
+
+    if args.out is None:
+        return show()
+    try:
+        save()
+    except BaseException:
+        with suppress(OSError):
+            show()
+        raise
+    show()
+    warn(f"Saved in {args.out}")
+
+
 def report_study(study: Any, args: argparse.Namespace) -> None:
-    """Print a comparison or a refinement, and save it if --out is given."""
-    if args.json:
-        print_json(study.summary())
-    else:
-        say(str(study))
-    if args.out is not None:
-        study.save(args.out, overwrite=args.overwrite)
-        warn(f"Saved in {args.out}")
+    """`save_and_print`, for a comparison or a refinement."""
+    save = partial(study.save, args.out, overwrite=args.overwrite)
+    save_and_print(args, save, study.summary, lambda: say(str(study)))
 
 
 def print_rows(rows: Iterable[tuple[str, str | float | None]]) -> None:

@@ -11,7 +11,8 @@ import sys
 import time
 import traceback
 from array import array
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from pathlib import Path
 from typing import Any, NoReturn
 
 from fem_squirm import parallel
@@ -44,20 +45,67 @@ class _Parser(argparse.ArgumentParser):
         raise InputError(f"{message} (see `{self.prog} --help`)")
 
 
+class _Tolerant:
+    """A stream whose failure stops nothing: no progress bar is worth the work that it measures."""
+
+    def __init__(self, stream: Any) -> None:
+        self._stream = stream or io.StringIO()
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._stream, name)
+
+    def write(self, text: str) -> None:
+        with contextlib.suppress(OSError):
+            self._stream.write(text)
+
+    def flush(self) -> None:
+        _flush_or_discard(self._stream)
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command line, and return its exit status."""
-    for name in _THREAD_VARIABLES:
-        os.environ.setdefault(name, "1")
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
-    comm = parallel.world().Dup() if parallel.launched_size() > 1 else None
-    code, message = _attempt(list(sys.argv[1:] if argv is None else argv))
-    if comm is not None:
-        code, message = _agree(comm, code, message)
-    if message:
-        print(message, file=sys.stderr)
+    with _own_settings():
+        comm = parallel.world().Dup() if parallel.launched_size() > 1 else None
+        code, message = _attempt(list(sys.argv[1:] if argv is None else argv))
+        if comm is not None:
+            code, message = _agree(comm, code, message)
+            comm.Free()
+        if message:
+            print(message, file=sys.stderr)
     return code
+
+
+@contextlib.contextmanager
+def _own_settings() -> Iterator[None]:
+    """One thread for BLAS, and streams that take any text, for as long as the command runs."""
+    unset = [name for name in _THREAD_VARIABLES if name not in os.environ]
+    os.environ.update(dict.fromkeys(unset, "1"))
+    streams = [each for each in (sys.stdout, sys.stderr) if isinstance(each, io.TextIOWrapper)]
+    policies = [stream.errors for stream in streams]
+    for stream in streams:
+        stream.reconfigure(errors="backslashreplace")
+    stderr: Any = _Tolerant(sys.stderr)
+    try:
+        with (
+            contextlib.redirect_stdout(sys.stdout or io.StringIO()),
+            contextlib.redirect_stderr(stderr),
+        ):
+            yield
+    finally:
+        for name in unset:
+            os.environ.pop(name, None)
+        for stream, policy in zip(streams, policies, strict=True):
+            _flush_or_discard(stream)
+            stream.reconfigure(errors=policy)
+
+
+def _flush_or_discard(stream: Any) -> None:
+    """What cannot be written is dropped, or Python would complain of it again at exit."""
+    try:
+        stream.flush()
+    except OSError:
+        with Path(os.devnull).open("w") as sink:
+            os.dup2(sink.fileno(), stream.fileno())
 
 
 def _attempt(argv: list[str]) -> tuple[int, str]:
@@ -69,8 +117,7 @@ def _attempt(argv: list[str]) -> tuple[int, str]:
         return code, ""
     except SystemExit as stop:  # --help and --version
         return int(stop.code or 0), ""
-    except BrokenPipeError:  # the reader has seen enough; Python would complain again at exit
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except BrokenPipeError:  # the reader has seen enough
         return status.BROKEN_PIPE, ""
     except (InputError, OSError) as error:
         return status.BAD_INPUT, f"fem-squirm: error: {error}"

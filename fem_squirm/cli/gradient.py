@@ -1,13 +1,12 @@
 """`fem-squirm gradient`."""
 
 import argparse
-from pathlib import Path
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from fem_squirm.cli import common, status
-from fem_squirm.io import files, results
 
 _MODES_SHOWN = 8
 
@@ -26,13 +25,8 @@ def run(args: argparse.Namespace) -> int:
     from fem_squirm import api
 
     gradient = api.gradient(case, check=args.check)
-    if args.json:
-        common.print_json(gradient.summary())
-    else:
-        _print(gradient)
-    if args.out is not None:
-        files.on_root(lambda: _save(gradient, args.out, args.overwrite))
-        common.warn(f"Saved in {args.out}")
+    save = partial(gradient.save, args.out, overwrite=args.overwrite)
+    common.save_and_print(args, save, gradient.summary, partial(_print, gradient))
     if args.check and not gradient.passed:
         return status.DISAGREEMENT
     return common.status_of(gradient.result.converged)
@@ -50,11 +44,3 @@ def _print(gradient: Any) -> None:
         width = max(map(len, gradient.taylor_orders), default=0)
         for name, order in gradient.taylor_orders.items():
             common.say(f"  {name:<{width}}  {order:.2f}")
-
-
-def _save(gradient: Any, folder: Path, overwrite: bool) -> None:
-    header = ["t", *(f"gradient_{n + 1}" for n in range(len(gradient.gradient)))]
-    rows = np.vstack([gradient.times, gradient.gradient]).T.tolist()
-    with results.new_folder(folder, overwrite) as draft:
-        results.write_into(gradient.result, draft)
-        files.write_csv(draft / "gradient.csv", header, rows)

@@ -3,7 +3,6 @@
 import argparse
 from pathlib import Path
 
-from fem_squirm import parallel
 from fem_squirm.case import PECLET_KEYS
 from fem_squirm.cli import common, status
 from fem_squirm.errors import InputError
@@ -38,10 +37,8 @@ def run(args: argparse.Namespace) -> int:
     files.on_root(lambda: files.check_file(picture, overwrite=args.overwrite))
     from fem_squirm import api, viz
 
-    files.on_root(lambda: file.parent.mkdir(parents=True, exist_ok=True))
     field = api.mesh(case, file)
-    if parallel.is_root():
-        viz.plot_mesh(field).save(picture)
+    files.on_root(lambda: viz.plot_mesh(field).save(picture))
     cells = len(field.tessellate(1).cells)
     if args.json:
         common.print_json(

@@ -1,6 +1,7 @@
 """`fem-squirm solve`."""
 
 import argparse
+from functools import partial
 
 from fem_squirm import api
 from fem_squirm.cli import common
@@ -18,12 +19,6 @@ def run(args: argparse.Namespace) -> int:
     common.check_result_out(args)
     method = choice("method", args.method, api.METHODS)
     result = api.solve(common.case_from(args), method=method, adjoint=args.adjoint)
-    # The numbers come first, so that a full disk does not lose them.
-    if args.json:
-        common.print_json(result.summary())
-    else:
-        common.print_result(result)
-    if args.out is not None:
-        result.save(args.out, overwrite=args.overwrite)
-        common.warn(f"Saved in {args.out}")
+    save = partial(result.save, args.out, overwrite=args.overwrite)
+    common.save_and_print(args, save, result.summary, partial(common.print_result, result))
     return common.status_of(result.converged)

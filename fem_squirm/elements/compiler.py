@@ -4,23 +4,31 @@ import fcntl
 import hashlib
 import logging
 import os
+import secrets
 import shutil
 import sysconfig
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from pathlib import Path
+from tempfile import TemporaryFile
 from typing import Any
 
 from mpi4py import MPI
 
+import cffi
 import dolfinx
 import ffcx
 import ufl
 
+from fem_squirm import host
 from fem_squirm.case import Term
 from fem_squirm.elements.chart import Chart
 from fem_squirm.elements.terms import form_of
 from fem_squirm.errors import InputError
+
+_SEAL = "checksums"  # the file, written last, that lists the others
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,28 +50,92 @@ cached_kernel = lru_cache(maxsize=None)(build_kernel)
 
 
 def _compile(form: ufl.Form) -> Any:
-    # FFCx takes a leftover source file to mean that another run is compiling, and waits in vain
-    # after a kill. The system releases this lock with its process, so leftovers are safe to clear.
+    """The form's code, from its folder in the cache if that is whole, and otherwise made anew."""
     build = (form.signature(), dolfinx.__version__, ffcx.__version__, *_flags())
     key = hashlib.sha1(repr((*build, sysconfig.get_config_var("SOABI"))).encode()).hexdigest()
     home = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "fem_squirm"
     try:
+        if compiled := _cached(form, home / key):
+            return compiled
         home.mkdir(parents=True, exist_ok=True)
-        lock = (home / f"{key}.lock").open("a")
-    except OSError as error:
+        with (home / f"{key}.lock").open("a") as lock:
+            # The lock only saves work, so a file system that has none will do. The system releases
+            # it with its process, so whoever holds it may clear what a killed run has left.
+            with suppress(OSError):
+                fcntl.flock(lock, fcntl.LOCK_EX)
+                for leftover in home.glob(f"{key}.draft*"):
+                    shutil.rmtree(leftover)
+            return _cached(form, home / key) or _build(form, home / key)
+    except (OSError, ImportError) as error:
         raise InputError(
-            f"cannot keep compiled forms in {home} ({error.strerror}): "
-            "set XDG_CACHE_HOME to a folder that can be written"
+            f"cannot keep compiled forms in {home} ({getattr(error, 'strerror', None) or error}): "
+            "set XDG_CACHE_HOME to a folder that can be written, and may hold programs"
         ) from None
-    with lock:
-        fcntl.flock(lock, fcntl.LOCK_EX)
-        folder = home / key
-        finished = [file.with_suffix(".c.cached").exists() for file in folder.glob("*.c")]
-        if not (finished and all(finished)):
-            _announce()
-            shutil.rmtree(folder, ignore_errors=True)
-        options = {"cache_dir": folder, "cffi_extra_compile_args": _flags()}
-        return dolfinx.fem.compile_form(MPI.COMM_SELF, form, jit_options=options)
+
+
+def _cached(form: ufl.Form, folder: Path) -> Any:
+    """None unless the folder is as it was built: loading half a library would crash Python."""
+    with suppress(OSError, ImportError):
+        if (folder / _SEAL).read_bytes() == _checksum(folder):
+            return _jit(form, folder)
+    return None
+
+
+def _build(form: ufl.Form, folder: Path) -> Any:
+    """Compile in a draft, which then takes the place of the folder."""
+    _announce()
+    draft = folder.with_suffix(f".draft{secrets.token_hex(6)}")
+    draft.mkdir()
+    try:
+        with _compiler_watched():
+            compiled = _jit(form, draft)
+        (draft / _SEAL).write_bytes(_checksum(draft))
+        shutil.rmtree(folder, ignore_errors=True)
+        with suppress(OSError):  # another run was quicker
+            draft.rename(folder)
+        return compiled
+    finally:
+        shutil.rmtree(draft, ignore_errors=True)
+
+
+def _jit(form: ufl.Form, folder: Path) -> Any:
+    options = {"cache_dir": folder, "cffi_extra_compile_args": _flags()}
+    return dolfinx.fem.compile_form(MPI.COMM_SELF, form, jit_options=options)
+
+
+def _checksum(folder: Path) -> bytes:
+    files = sorted(file for file in folder.iterdir() if file.is_file() and file.name != _SEAL)
+    digests = [(file.name, hashlib.sha1(file.read_bytes()).hexdigest()) for file in files]
+    return ascii(digests).encode()
+
+
+@contextmanager
+def _compiler_watched() -> Iterator[None]:
+    """Turn a failure of the compiler, and all that it prints, into one message."""
+    root = logging.getLogger()
+    handlers, level = root.handlers[:], root.level
+    with TemporaryFile() as log:
+        try:
+            with host.stderr_into(log.fileno()):
+                yield
+        except cffi.VerificationError as error:
+            log.seek(0)
+            lines = log.read().decode(errors="replace").strip().splitlines() or [str(error)]
+            said = next((line for line in lines if "error" in line), lines[-1])
+            raise InputError(
+                f"the C compiler {_compiler()!r} failed ({said.strip()[-300:]}): check CC, that "
+                "there is room on the disk, and that Python's headers are installed (python3-dev)"
+            ) from None
+        finally:  # FFCx and setuptools borrow the root logger, and do not always give it back
+            root.handlers = handlers
+            root.setLevel(level)
+        log.seek(0)
+        with suppress(OSError):  # warnings, and whatever the user's other threads wrote
+            os.write(2, log.read())
+
+
+def _compiler() -> str:
+    return (os.environ.get("CC", "").strip() or sysconfig.get_config_var("CC") or "cc").split()[0]
 
 
 @cache
@@ -76,7 +148,7 @@ def _flags() -> list[str]:
 
 @cache
 def _announce() -> None:
-    compiler = (os.environ.get("CC") or sysconfig.get_config_var("CC") or "cc").split()[0]
+    compiler = _compiler()
     if shutil.which(compiler) is None:
         raise InputError(
             f"the C compiler {compiler!r} is needed to compile the forms, and is missing "

@@ -2,34 +2,32 @@
 
 from __future__ import annotations
 
+import ctypes
+import os
+import shutil
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
+from functools import cache
+from tempfile import TemporaryDirectory
 
 import gmsh
 import numpy as np
 
+from fem_squirm import host
 from fem_squirm.errors import InputError
 
 BOUNDARIES = ("body", "axis", "far")
 LINES = {2: 1, 3: 8, 4: 26}  # gmsh's type of line, by its number of nodes
 
 _LOCK = threading.RLock()  # gmsh has one state for the whole process
-_OPTIONS = {
-    "General.Terminal": 0,
-    "General.NumThreads": 1,
-    "Geometry.ScalingFactor": 1,
-    "Mesh.Binary": 0,
-    "Mesh.ElementOrder": 1,
-    "Mesh.FlexibleTransfinite": 0,
-    "Mesh.MeshOnlyVisible": 0,
-    "Mesh.MshFileVersion": 4.1,
-    "Mesh.SaveAll": 0,
-    "Mesh.ScalingFactor": 1,
-    "Mesh.Smoothing": 0,
-    "Mesh.SubdivisionAlgorithm": 0,
-}
+_depth = ContextVar("private gmsh sessions", default=0)
+# The library, and the handler of Ctrl-C that `finalize` puts back, under its new and its old name
+_MODULE_STATE = ("lib", "prev_interrupt_handler", "oldsig")
+_NO_SECOND = "your gmsh session is open, and a second one could not be started beside it"
+_OPTIONS = {"General.Terminal": 0, "General.NumThreads": 1, "Mesh.Smoothing": 0}
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,31 +51,63 @@ class MeshArrays:
 
 @contextmanager
 def private_model() -> Iterator[None]:
-    """Work in a new model, and leave gmsh as it was found: the user may be using it too."""
+    """Work in a new model, with gmsh's default options, and leave gmsh as it was found.
+
+    A session of the user's has hundreds of options, and state that none of them shows, such as the
+    bounding box that sets its default cell size. So it is not shared: while one is open, the calls
+    in this block go to a second copy of gmsh's library.
+    """
     with _LOCK:
-        if not gmsh.isInitialized():
-            gmsh.initialize(readConfigFiles=False, interruptible=False)
-            try:
-                _set_options(_OPTIONS)
+        if _depth.get():
+            with _further_model():
                 yield
-            finally:
-                gmsh.finalize()
             return
-        theirs = {name: gmsh.option.getNumber(name) for name in _OPTIONS}
-        current = gmsh.model.getCurrent()
-        _set_options(_OPTIONS)
-        gmsh.model.add("fem_squirm")
+        theirs = {name: vars(gmsh)[name] for name in _MODULE_STATE if name in vars(gmsh)}
+        library = _second_library() if gmsh.isInitialized() else gmsh.lib
+        vars(gmsh).update(dict.fromkeys(theirs), lib=library)
+        token = _depth.set(1)
         try:
-            yield
+            with host.process_kept():
+                with host.signals_kept():
+                    gmsh.initialize(readConfigFiles=False, interruptible=False)
+                try:
+                    for name, value in _OPTIONS.items():
+                        gmsh.option.setNumber(name, value)
+                    yield
+                finally:
+                    gmsh.finalize()
         finally:
-            gmsh.model.remove()
-            gmsh.model.setCurrent(current)
-            _set_options(theirs)
+            _depth.reset(token)
+            vars(gmsh).update(theirs)
 
 
-def _set_options(options: dict[str, float]) -> None:
-    for name, value in options.items():
-        gmsh.option.setNumber(name, value)
+@contextmanager
+def _further_model() -> Iterator[None]:
+    """A model within a private session that is open already."""
+    current = gmsh.model.getCurrent()
+    gmsh.model.add(f"{current}+")
+    try:
+        yield
+    finally:
+        gmsh.model.remove()
+        gmsh.model.setCurrent(current)
+
+
+@cache
+def _second_library() -> ctypes.CDLL:
+    """The system loads each file only once, so a second instance needs a copy of the file."""
+    with ExitStack() as stack:
+        if hasattr(os, "memfd_create"):  # it works even where /tmp may hold no programs
+            copy = f"/proc/self/fd/{os.memfd_create('gmsh')}"  # kept open, so the name stays unique
+        else:
+            copy = f"{stack.enter_context(TemporaryDirectory())}/libgmsh"
+        try:
+            library = ctypes.CDLL(shutil.copyfile(gmsh.libpath, copy))
+        except OSError as error:
+            raise InputError(f"{_NO_SECOND} ({error}): call gmsh.finalize() first") from None
+    if library.gmshIsInitialized(ctypes.byref(ctypes.c_int())):
+        raise InputError(f"{_NO_SECOND}: call gmsh.finalize() first")
+    return library
 
 
 def group_elements(name: str, dimension: int) -> dict[int, np.ndarray]:

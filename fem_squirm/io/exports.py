@@ -1,10 +1,11 @@
 """Copies of a result for other programs: CSV for the signals, and VTK for ParaView."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from fem_squirm import fourier
+from fem_squirm import fourier, host
 from fem_squirm.fields import Tessellation
 from fem_squirm.io import files
 from fem_squirm.result_data import ResultData
@@ -27,6 +28,7 @@ def write_paraview(result: ResultData, folder: Path) -> None:
     """`fields.pvd`: the fields at equal steps over one period, in the plane x = z, y = ρ."""
     if not result.fields:
         return
+    host.load_matplotlib()
     import pyvista
 
     mesh, signals = _on_one_mesh(result)
@@ -39,13 +41,26 @@ def write_paraview(result: ResultData, folder: Path) -> None:
         for name, signal in signals.items():
             grid.point_data[name] = fourier.evaluate(signal, t).astype(np.float32)
         file = f"paraview/fields_{frame:02}.vtu"
-        grid.save(folder / file)
+        (folder / file).write_text(_as_xml(grid), encoding="ascii")
         entries.append(f'    <DataSet timestep="{t:.9g}" file="{file}"/>\n')
     files.write_text(
         folder / "fields.pvd",
         '<?xml version="1.0"?>\n<VTKFile type="Collection" version="0.1">\n'
         f"  <Collection>\n{''.join(entries)}  </Collection>\n</VTKFile>\n",
     )
+
+
+def _as_xml(grid: Any) -> str:
+    """VTK only encodes the file, since its own writer crashes on a full disk."""
+    from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridWriter
+
+    writer = vtkXMLUnstructuredGridWriter()
+    writer.SetInputData(grid)
+    writer.SetDataModeToBinary()
+    writer.WriteToOutputStringOn()
+    if not writer.Write() or writer.GetErrorCode():
+        raise OSError(f"VTK could not encode the fields (its error {writer.GetErrorCode()})")
+    return str(writer.GetOutputString())
 
 
 def _on_one_mesh(result: ResultData) -> tuple[Tessellation, dict[str, np.ndarray]]:

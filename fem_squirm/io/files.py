@@ -121,21 +121,19 @@ def write_csv(path: str | Path, header: Sequence[str], rows: Iterable[Iterable[A
 
 def on_root[T](action: Callable[[], T], comm: Any = None) -> T:
     """Run `action` on the root rank alone, and give its value or its error to every rank."""
-    if comm is None and parallel.launched_size() == 1:
+    if parallel.size(comm) == 1:
         return action()
     comm = parallel.world() if comm is None else comm
+    from fem_squirm.team import Team
+
+    team = Team.of(comm)
+    # Unlike a block, this leaves Ctrl-C alone, since the action may be a long search.
     value: Any = None
-    if comm.rank == 0:
-        try:
-            value = action()
-        except Exception as error:
-            kind = InputError if isinstance(error, InputError) else RuntimeError
-            comm.bcast((None, kind(str(error))))
-            raise
-    value, failure = comm.bcast((value, None))
-    if failure is not None:
-        raise failure
-    return value
+    try:
+        value = action() if comm.rank == 0 else None
+    except BaseException as error:
+        team.check(error)
+    return team.bcast(value)
 
 
 def _copy_entries(source: Path, target: Path, skipped: Collection[str]) -> None:

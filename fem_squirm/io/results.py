@@ -35,19 +35,10 @@ _LIBRARIES = "dolfinx-solver-real fenics-dolfinx fenics-basix fenics-ufl fenics-
 _LIBRARIES += " gmsh mpi4py numpy scipy pyvista"
 
 
-def save(
-    result: ResultData, folder: str | Path, *, overwrite: bool = False, comm: Any = None
-) -> Path:
-    """Write the result into a new folder, whole or not at all.
-
-    Under MPI every rank of `comm` (by default, the world) must call this, and the root writes.
-    """
-
-    def write() -> None:
-        with new_folder(Path(folder), overwrite) as draft:
-            write_into(result, draft)
-
-    files.on_root(write, comm)
+def save(result: ResultData, folder: str | Path, *, overwrite: bool = False) -> Path:
+    """Write the result into a new folder, whole or not at all."""
+    with new_folder(Path(folder), overwrite) as draft:
+        write_into(result, draft)
     return Path(folder)
 
 

@@ -5,10 +5,11 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 from fem_squirm.case import PECLET_KEYS, Case
 from fem_squirm.io import files
+from fem_squirm.io.owners import Owners
 from fem_squirm.io.text import for_latex, one_line, to_json
 from fem_squirm.viz import Picture
 
@@ -94,6 +95,12 @@ class Study(ABC):
 
     _name: ClassVar[str]  # of its files
     _further_files: ClassVar[tuple[str, ...]] = ()
+    _owners = Owners()
+
+    def _held_by(self, owners: Owners) -> Self:
+        """This study, which now knows the ranks that have it."""
+        object.__setattr__(self, "_owners", owners)
+        return self
 
     @abstractmethod
     def summary(self) -> dict[str, Any]:
@@ -116,7 +123,7 @@ class Study(ABC):
             ) as draft:
                 self._write(draft)
 
-        files.on_root(fill)
+        self._owners.write_once(folder, fill)
         return Path(folder)
 
     def _write(self, folder: Path) -> None:

@@ -8,6 +8,9 @@ from mpi4py import MPI
 import numpy as np
 from petsc4py import PETSc
 
+from fem_squirm import parallel
+from fem_squirm.errors import InputError
+
 _MAX_ITERATIONS = 1000
 _BASIS_BYTES = 1e9
 
@@ -15,11 +18,16 @@ _BASIS_BYTES = 1e9
 @dataclass
 class _Shell:
     apply: Callable[[np.ndarray], np.ndarray]
+    comm: MPI.Comm
     failure: BaseException | None = None
 
     def mult(self, _: PETSc.Mat, x: PETSc.Vec, y: PETSc.Vec) -> None:
         try:
-            y.array[:] = self.apply(x.array_r)
+            if self.failure is not None:
+                raise self.failure
+            # PETSc's next step is collective, so all the ranks must learn of a failure here.
+            with parallel.together(self.comm):
+                y.array[:] = self.apply(x.array_r)
         except BaseException as error:  # such as Ctrl-C, which PETSc would bury in its own report
             self.failure = error
             y.array[:] = np.nan
@@ -30,14 +38,18 @@ def gmres(
 ) -> tuple[np.ndarray, int]:
     """x with |apply(x) − rhs| ≤ target if that can be reached, and the number of iterations.
 
-    Each rank gives and gets its own part of the vectors. The caller checks the residual.
+    Each rank gives and gets its own part of the vectors. If GMRES stalls or breaks down, x is
+    its best iterate, and the residual, which the caller computes, says so.
     """
-    shell = _Shell(apply)
+    shell = _Shell(apply, comm)
     sizes = (len(rhs), comm.allreduce(len(rhs)))
+    comm = MPI.Intracomm(comm)  # petsc4py takes no subclass
     matrix = PETSc.Mat().createPython((sizes, sizes), shell, comm=comm)
     ksp = PETSc.KSP().create(comm)
     x, b = matrix.createVecs()
     try:
+        for item in (ksp, matrix):
+            item.setOptionsPrefix("fem_squirm_")  # the user's options are for their own solvers
         ksp.setOperators(matrix)
         ksp.setType("gmres")
         ksp.getPC().setType("none")
@@ -47,6 +59,8 @@ def gmres(
         ksp.solve(b, x)
         if shell.failure is not None:
             raise shell.failure
+        if ksp.getConvergedReason() == PETSc.KSP.ConvergedReason.DIVERGED_NANORINF:
+            raise InputError("GMRES met a value that is not finite: check any terms of your own")
         return x.array.copy(), ksp.getIterationNumber()
     finally:
         for item in (ksp, matrix, x, b):

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from fem_squirm import host
 from fem_squirm.result_data import ResultData
 from fem_squirm.viz import labels, render
 from fem_squirm.viz.panel import BODY_COLOUR
@@ -52,6 +53,7 @@ def _level(scene: Scene, t: float) -> float:
 
 
 def _build(plotter: Any, scene: Scene, t: float, level: float) -> None:
+    host.load_matplotlib()
     import pyvista
 
     frame = scene.frame

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from fem_squirm import host
 from fem_squirm.fields import Field, Tessellation
 from fem_squirm.viz.framing import Frame
 from fem_squirm.viz.panel import OUTLINE_POINTS, Panel
@@ -45,6 +46,7 @@ def _above_axis(centre: float, reach: float) -> Frame:
 
 
 def _edges(fine: Tessellation, frame: Frame) -> Any:
+    host.load_matplotlib()
     import pyvista
 
     # Distant points must go too: with them, OpenGL's single precision would shake the near ones.

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import io
-import logging
 import os
 import sys
 import warnings
@@ -15,6 +14,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from fem_squirm import host
 from fem_squirm.errors import InputError
 from fem_squirm.io import files
 from fem_squirm.io.text import one_line
@@ -33,13 +33,9 @@ _FRAME_MILLISECONDS = 70
 
 def new_figure(width: float, height: float) -> Figure:
     """A figure of that many inches, which belongs to no window and is unknown to pyplot."""
-    log = logging.getLogger("matplotlib")
-    level = log.level
-    log.setLevel(logging.ERROR)  # the first import reports on its cache of fonts
-    try:
-        from matplotlib.figure import Figure
-    finally:
-        log.setLevel(level)
+    host.load_matplotlib()
+    from matplotlib.figure import Figure
+
     return Figure(figsize=(width, height), layout="constrained", facecolor="white")
 
 

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import ctypes
 import os
-import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from fem_squirm import host
 from fem_squirm.errors import InputError
 from fem_squirm.viz.framing import Frame
 
@@ -20,16 +21,8 @@ _OSMESA = ("libOSMesa.so.8", "libOSMesa.so.6", "libOSMesa.so", "osmesa.dll")
 @contextmanager
 def _quiet() -> Iterator[None]:
     """Discard what C libraries write to stderr: VTK and Mesa report each display they try."""
-    if sys.stderr is not None:
-        sys.stderr.flush()
-    kept, sink = os.dup(2), os.open(os.devnull, os.O_WRONLY)
-    try:
-        os.dup2(sink, 2)
+    with Path(os.devnull).open("w") as sink, host.stderr_into(sink.fileno()):
         yield
-    finally:
-        os.dup2(kept, 2)
-        os.close(kept)
-        os.close(sink)
 
 
 def _loads(library: str) -> bool:
@@ -43,6 +36,7 @@ def _loads(library: str) -> bool:
 @contextmanager
 def plotter(width: int, height: int, *, on_screen: bool = False) -> Iterator[Any]:
     """A `pyvista.Plotter` of that many pixels, on white, whatever the user's theme."""
+    host.load_matplotlib()
     import pyvista
 
     theme = pyvista.themes.DocumentTheme()

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from fem_squirm import fourier
+from fem_squirm import fourier, host
 from fem_squirm.fields import Field
 from fem_squirm.viz.framing import Frame
 
@@ -59,6 +59,7 @@ class Sheet:
 
     def surface(self, t: float) -> Any:
         """A `pyvista.PolyData` whose scalars, "values", are the field at time t."""
+        host.load_matplotlib()
         import pyvista
 
         surface = pyvista.PolyData.from_regular_faces(in_space(self.points), self.cells)

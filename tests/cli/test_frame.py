@@ -106,3 +106,41 @@ sys.exit(frame.main({QUICK}))
 """
     run = on_two_ranks("-c", script)
     assert run.returncode != 0 and run.stderr.count("out of memory") == 1
+
+
+def test_work_outlives_a_closed_pipe_and_numbers_outlive_a_full_disk():
+    script = f"""
+import os, resource, sys
+from fem_squirm.cli import main
+case = {QUICK[1:]}
+
+def into_a_closed_pipe(*words):
+    reader, writer = os.pipe()
+    os.close(reader)
+    kept = [os.dup(1), os.dup(2)]
+    os.dup2(writer, 1), os.dup2(writer, 2)
+    status = main(words)
+    os.dup2(kept[0], 1), os.dup2(kept[1], 2)
+    assert status == 141, (words, status)
+
+into_a_closed_pipe("solve", *case, "--out", "solve")
+into_a_closed_pipe("gradient", *case, "--json", "--out", "gradient")
+into_a_closed_pipe("compare", *case, "--methods", "fem,spectral", "--out", "compare")
+into_a_closed_pipe(*"optimize --space steady --pe 1 --tol 1e-2 --iterations 2 --out best".split())
+size = os.path.getsize("solve/paraview/fields_00.vtu")
+resource.setrlimit(resource.RLIMIT_FSIZE, (size // 2, resource.RLIM_INFINITY))
+assert main(["solve", *case, "--out", "large"]) == 2
+resource.setrlimit(resource.RLIMIT_FSIZE, (2000, resource.RLIM_INFINITY))
+assert main(["mesh", *case]) == 2
+os.dup2(os.open("/dev/full", os.O_WRONLY), 1)
+sys.exit(main(["swim", "--stroke", "B"]))
+"""
+    run = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert run.returncode == 2, run.stderr
+    assert "mean uptake       1.39" in run.stdout
+    assert [line.split(": ")[2] for line in run.stderr.splitlines()] == [
+        f"cannot write {what}" for what in ("large", "mesh.msh", "the output")
+    ]
+    saved = {file.parent.name for file in Path().glob("*/*.json")}
+    assert saved == {each.name for each in Path().iterdir()}
+    assert saved == {"solve", "gradient", "compare", "best"}

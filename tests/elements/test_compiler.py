@@ -1,10 +1,13 @@
+import errno
 import os
 import signal
 import subprocess
 import sys
 import time
 
+import basix.ufl
 import pytest
+import ufl
 
 import fem_squirm as fs
 from fem_squirm.elements import compiler
@@ -54,3 +57,39 @@ def test_a_missing_compiler_is_named(monkeypatch):
     monkeypatch.setenv("CC", "no-such-cc")
     with pytest.raises(fs.InputError, match="apt-get install gcc"):
         compiler._announce.__wrapped__()
+
+
+def build():
+    element = basix.ufl.element("Lagrange", "triangle", 1)
+    space = ufl.FunctionSpace(
+        ufl.Mesh(basix.ufl.element("Lagrange", "triangle", 1, shape=(2,))), element
+    )
+    return compiler._compile(ufl.TrialFunction(space) * ufl.TestFunction(space) * ufl.dx)
+
+
+def test_a_damaged_cache_heals_even_where_there_are_no_locks(tmp_path, monkeypatch):
+    def no_locks(*_):
+        raise OSError(errno.ENOLCK, "No locks available")
+
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+    monkeypatch.setattr(compiler.fcntl, "flock", no_locks)
+    build()
+    for pattern, rest in (("*.so", None), ("*.so", 2000), ("*.c.cached", None)):
+        (file,) = tmp_path.rglob(pattern)
+        content = file.read_bytes()
+        file.unlink()  # rather than change a library that is loaded
+        if rest:
+            file.write_bytes(content[:rest])
+        assert build().ufcx_form.rank == 2
+        assert file.stat().st_size > (rest or 0)
+
+
+def test_a_compiler_that_fails_gets_one_message(tmp_path, monkeypatch, capfd):
+    script = tmp_path / "cc"
+    script.write_text("#!/bin/sh\necho 'In x:\nfatal error: Python.h: not found' >&2\nexit 1\n")
+    script.chmod(0o755)
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+    monkeypatch.setenv("CC", str(script))
+    with pytest.raises(fs.InputError, match=r"compiler .* failed \(fatal error: Python\.h"):
+        build()
+    assert "Python.h" not in capfd.readouterr().err and not list(tmp_path.rglob("*.c"))

@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from fem_squirm import api
+from fem_squirm import api, parallel
 from fem_squirm.case import PECLET_KEYS, Case
 from fem_squirm.errors import InputError, choice, number
+from fem_squirm.io.owners import Owners
 from fem_squirm.studies.compare.against import check_table
 from fem_squirm.studies.compare.methods import compare_methods
 from fem_squirm.studies.compare.outcome import Outcome
@@ -48,6 +49,20 @@ def compare_case(
     if methods is not None:
         names = [methods] if isinstance(methods, str) else methods
         methods = list(dict.fromkeys(choice("method", name, api.METHODS) for name in names))
+    shared = any(api.METHODS[name].shared for name in methods or api.METHODS)
+    with parallel.together(comm, shared):
+        outcome = _compare(case, has_peclet, methods, against, accuracy, comm)
+        return outcome._held_by(Owners.of(comm, shared))
+
+
+def _compare(
+    case: Case,
+    has_peclet: bool,
+    methods: Sequence[str] | None,
+    against: str | Path | None,
+    accuracy: float | None,
+    comm: Any,
+) -> Outcome:
     if against is None:
         if accuracy is not None:
             raise InputError("`accuracy` is that of your own table, so it needs `against`")

@@ -6,6 +6,7 @@ from typing import Any
 from fem_squirm import api, parallel
 from fem_squirm.case import Case, Resolution
 from fem_squirm.errors import InputError
+from fem_squirm.io.owners import Owners
 from fem_squirm.result import Result
 from fem_squirm.studies.refine import ladder
 from fem_squirm.studies.refine.richardson import CAUTION, Limit, extrapolate
@@ -25,7 +26,11 @@ def refine(
     on a mesh of one's own. `resolution` gives the first level of that setting, and holds others.
     What it leaves open is as in the automatic solve to `tol`. The other keywords are `solve`'s.
     """
-    case = api.as_case(problem, **keys)
+    with parallel.together(comm):
+        return _refine(api.as_case(problem, **keys), vary, levels, comm)._held_by(Owners.of(comm))
+
+
+def _refine(case: Case, vary: str | None, levels: int, comm: Any) -> Refinement:
     if vary is None:
         vary = "mesh" if case.body.file is None else "degree"
     ladder.check(case, vary, levels)

@@ -48,15 +48,13 @@ class Job:
 
 def solve_row(job: Job, method: str) -> Row:
     """Solve one case in this process alone. Whatever goes wrong becomes the row's reason."""
-    from mpi4py import MPI
-
-    from fem_squirm import api
+    from fem_squirm import api, parallel
 
     case = None
     try:
         with _ONE_SOLVE:
             case = job.make()
-            return _row_of(api.solve(case, method=method, comm=MPI.COMM_SELF))
+            return _row_of(api.solve(case, method=method, comm=parallel.mpi().COMM_SELF))
     except Exception as error:
         return failure(error, case)
 

@@ -56,7 +56,10 @@ def sweep(
         raise InputError("the sweep has no cases")
     on_ranks = executor is None and parallel.launched_size() > 1
     place = _place(jobs, workers, executor, on_ranks)
-    identity = fingerprint(jobs, method)
+    with parallel.together(None, on_ranks):
+        if on_ranks:
+            parallel.ranks(None)  # PETSc starts on all of them, as the user's script may need it
+        identity = fingerprint(jobs, method)
     from fem_squirm import api
 
     choice("method", method, api.METHODS)
