@@ -21,10 +21,11 @@ def outline_with_corners(x: np.ndarray, noise: float) -> tuple[np.ndarray, Outli
     """
     expected = _corner_turns(x, noise)
     while True:
-        corners = expected > 0
+        corners = expected != 0
         outline, distance = fair_outline(x, corners, noise)
         joints = np.union1d(np.flatnonzero(corners), [0, len(x) - 1])
-        soft = np.abs(outline.turns) < _KEPT * expected[joints]
+        kept = outline.turns / np.where(corners[joints], expected[joints], 1)
+        soft = corners[joints] & ((kept < _KEPT) | (kept > 1.4))
         if not soft.any():
             return corners, outline, distance
         expected[joints[soft]] = 0
@@ -75,5 +76,5 @@ def _corner_turns(x: np.ndarray, noise: float) -> np.ndarray:
     for k in sorted(np.flatnonzero(clear), key=lambda k: miss[k]):
         corners[k] = not corners[max(k - arm, 0) : k + arm + 1].any()
     turns = np.zeros(len(x))
-    turns[kept] = corners * turn
+    turns[kept] = corners * np.angle(-ahead / back)
     return turns

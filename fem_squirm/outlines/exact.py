@@ -8,10 +8,8 @@ import numpy as np
 from fem_squirm.outlines.arcs import across, at, crossing, direction, pinned, section, touching
 from fem_squirm.outlines.breaks import find_breaks
 from fem_squirm.outlines.interpolation import Piece, piece_through, swept
-from fem_squirm.outlines.outline import SHARP, Outline, line
+from fem_squirm.outlines.outline import SHARP, Arc, Outline, line
 from fem_squirm.outlines.points import is_polygon, turns
-
-_SAFETY = 2  # on the gap to the rival curve; tests/outlines/test_exact.py measures the margin
 
 
 @dataclass(frozen=True)
@@ -40,8 +38,10 @@ def outline_through(
     pieces = [_piece(x, start, end, noise) for start, end in pairwise(joints)]
     arcs, rivals = _joined(x, joints, pieces)
     outline = Outline(tuple(piece.arc for piece in arcs))
-    volume = sum(swept(p.arc, rival, p.steps) for p, rival in zip(arcs, rivals, strict=True))
-    return outline, _SAFETY * volume / outline.area + noise, unmarked
+    volume = sum(
+        p.caution * swept(p.arc, rival, p.steps) for p, rival in zip(arcs, rivals, strict=True)
+    )
+    return outline, volume / outline.area + noise, unmarked
 
 
 def _piece(x: np.ndarray, start: _Joint, end: _Joint, noise: float) -> Piece:
@@ -94,24 +94,44 @@ def _settled(
                     on_left = ahead.real > 0 and abs(ahead.imag) < abs(ahead) * 1e-2
                     return [_Joint(i, j + 1, True) if on_left else _Joint(i - 1, j, True)]
         kink = abs(np.angle(direction(right.arc, 0) / direction(left.arc, 1)))
-        doubt = _angle_doubt(left, 1, noise) + _angle_doubt(right, 0, noise)
-        return [_Joint(i, j, kink > max(SHARP, doubt))]
+        return [_Joint(i, j, kink > _least_kink(left, right, noise))]
 
     if meeting := _meeting(left, right, noise):
-        t, _, sharp, _ = meeting
-        corner, beside = at(left.arc, t), max(abs(x[i] - x[i - 1]), abs(x[j + 1] - x[j]))
-        if j == i + 2 and abs(x[i + 1] - corner) > 0.05 * beside:
-            return []  # One point on a small fillet, and not a corner that was sampled poorly.
-        if not sharp or abs(corner - x[i]) + abs(x[j] - corner) < 1.6 * (j - i) * beside:
+        t, _, sharp, doubt = meeting
+        corner = at(left.arc, t)
+        beside = np.abs(np.r_[np.diff(x[max(i - 2, 0) : i + 1]), np.diff(x[j : j + 3])]).max()
+        if j == i + 2:
+            if _distance(left.arc, 1, x[i + 1]) < doubt:
+                return [_Joint(i + 1, j, sharp)]
+            if _distance(right.arc, 0, x[i + 1]) < doubt:
+                return [_Joint(i, i + 1, sharp)]
+            if abs(x[i + 1] - corner) > 0.05 * beside:
+                return []  # One point on a small fillet, and not a corner that was sampled poorly.
+        room = (2 if left.steps == right.steps == 0 else 4) * (j - i) * beside
+        if not sharp or abs(corner - x[i]) + abs(x[j] - corner) < room:
             return [_Joint(i, j, sharp)]
     bevel = j == i + 1 and left.steps == right.steps == 0
     return [_Joint(i, i, True), _Joint(j, j, True)] if bevel else []
 
 
-def _angle_doubt(piece: Piece, end: int, noise: float) -> float:
-    """How far the direction at an end of a piece may be wrong."""
-    rounding = 30 * noise * max(piece.steps, 1) / abs(at(piece.arc, end, 1))
-    return 2 * abs(direction(piece.arc, end) - direction(piece.rival, end)) + rounding
+def _distance(arc: Arc, t: float, point: complex) -> float:
+    """From a point to the part of an arc that is near the parameter t."""
+    for _ in range(5):
+        t += ((point - at(arc, t)) / at(arc, t, 1)).real
+    return abs(point - at(arc, t))
+
+
+def _least_kink(left: Piece, right: Piece, noise: float) -> float:
+    """The least angle between two pieces that cannot be an error in their directions."""
+    doubt = 0.0
+    for piece, end in ((left, 1), (right, 0)):
+        slope = at(piece.arc, end, 1)
+        doubt += 30 * noise * max(piece.steps, 1) / abs(slope)
+        if piece.steps > 1:
+            doubt += 4 * abs(direction(piece.arc, end) - direction(piece.rival, end))
+            # A spline through the last point before a hidden joint errs by part of a step's turn.
+            doubt += min(0.5 * abs((at(piece.arc, end, 2) / slope).imag) / piece.steps, 0.2)
+    return max(SHARP, min(doubt, 0.5))
 
 
 def _meeting(left: Piece, right: Piece, noise: float) -> tuple[float, float, bool, float] | None:
@@ -132,10 +152,12 @@ def _meeting(left: Piece, right: Piece, noise: float) -> tuple[float, float, boo
         doubt = 30 * noise
         for piece, place in ((left, t), (right, u)):
             offset = np.array(at(piece.rival, place) - at(piece.arc, place))
-            doubt += 2 * abs(float(across(offset, np.array(at(piece.arc, place, 1)))))
+            doubt += (1 + piece.caution) * abs(
+                float(across(offset, np.array(at(piece.arc, place, 1))))
+            )
         if sharp:
             kink = abs(np.angle(direction(right.arc, u) / direction(left.arc, t)))
-            return t, u, kink > SHARP, doubt
+            return t, u, kink > _least_kink(left, right, noise), doubt
         if abs(at(left.arc, t) - at(right.arc, u)) < doubt:
             return t, u, False, doubt
     return None

@@ -1,6 +1,6 @@
 """One smooth arc through exact points: a line, a circle, or else a spline of high degree."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.polynomial.legendre import leggauss
@@ -8,7 +8,8 @@ from numpy.polynomial.legendre import leggauss
 from fem_squirm.outlines.arcs import across, section
 from fem_squirm.outlines.outline import Arc, circle, line
 
-_DEGREE = 7
+_DEGREES = (7, 5, 3)
+_CAUTION = 40  # found on bodies with necks, rims and cavities, in 9 to 1,000 points
 _MARGIN = 40  # mirrored points past a pole: a spline of degree 7 forgets its end as 0.54ⁿ
 _NODES, _WEIGHTS = leggauss(5)
 
@@ -21,11 +22,13 @@ class Piece:
         arc: The best curve.
         rival: A worse curve with the same parameter. The gap between the two bounds the error.
         steps: How many steps between points decide the arc's shape: 0 for a line, 1 for a circle.
+        caution: How many times that gap the error may be.
     """
 
     arc: Arc
     rival: Arc
     steps: int
+    caution: float = 1.0
 
 
 def piece_through(x: np.ndarray, poles: tuple[bool, bool], noise: float) -> Piece:
@@ -46,7 +49,7 @@ def piece_through(x: np.ndarray, poles: tuple[bool, bool], noise: float) -> Piec
     squat = whole.real / np.ptp(whole.real) + 1j * whole.imag / np.ptp(whole.imag)
     parameters = (np.arange(len(whole), dtype=float), _arc_length(whole), _arc_length(squat))
     pieces = [_spline(t, whole, first, first + len(x) - 1, noise) for t in parameters]
-    return min(pieces, key=lambda piece: swept(piece.arc, piece.rival, piece.steps))
+    return min(pieces, key=lambda p: p.caution * swept(p.arc, p.rival, p.steps))
 
 
 def swept(arc: Arc, rival: Arc, steps: int) -> float:
@@ -93,22 +96,24 @@ def _spline(t: np.ndarray, x: np.ndarray, first: int, last: int, noise: float) -
     """
     from scipy.interpolate import make_interp_spline, make_lsq_spline
 
-    def piece(best: Arc, rival: Arc, steps: int) -> Piece:
-        return Piece(section(best, t[first], t[last]), section(rival, t[first], t[last]), steps)
+    def piece(splines: list[Arc], steps: int) -> Piece:
+        best, rival, third = (section(spline, t[first], t[last]) for spline in splines)
+        steps = max(steps, 2)
+        # Where raising the degree gains little, the points are few, and all degrees err alike.
+        near, far = swept(best, rival, steps), swept(rival, third, steps)
+        gain = near / far if 0 < far < np.inf and last - first > 10 else 1
+        return Piece(best, rival, steps, float(np.clip(_CAUTION * gain, 1, 25)))
 
     step, size = np.median(np.abs(np.diff(x))), np.abs(x - x[0]).max()
     stride = int(min((noise * size**2) ** (1 / 3) * 8 / step, len(x) / 12))
     while stride > 1:
         knots = t[np.linspace(0, len(x) - 1, len(x) // stride).round().astype(int)]
-        best, rival = (
-            make_lsq_spline(t, x, np.pad(knots, k, mode="edge"), k) for k in (_DEGREE, _DEGREE - 2)
-        )
-        if np.abs(across(x - best(t), best(t, 1))).max() < 5 * noise:
-            return piece(best, rival, max((last - first) // stride, 2))
+        fits = [make_lsq_spline(t, x, np.pad(knots, k, mode="edge"), k) for k in _DEGREES]
+        if np.abs(across(x - fits[0](t), fits[0](t, 1))).max() < 5 * noise:
+            return replace(piece(fits, (last - first) // stride), caution=2)
         stride = stride * 2 // 3
-    degree = min(_DEGREE, len(x) - 1)
-    best, rival = (make_interp_spline(t, x, k) for k in (degree, max(degree - 2, 1)))
-    return piece(best, rival, max(last - first, 2))
+    lower = max(_DEGREES[0] + 1 - len(x), 0)
+    return piece([make_interp_spline(t, x, max(k - lower, 1)) for k in _DEGREES], last - first)
 
 
 def _arc_length(x: np.ndarray) -> np.ndarray:
@@ -118,7 +123,7 @@ def _arc_length(x: np.ndarray) -> np.ndarray:
     chords = steps = np.abs(np.diff(x))
     for _ in range(4):
         t = np.r_[0, np.cumsum(steps)]
-        spline = make_interp_spline(t, x, min(_DEGREE, len(x) - 1))
+        spline = make_interp_spline(t, x, min(_DEGREES[0], len(x) - 1))
         speed = np.abs(spline(t[:-1, None] + steps[:, None] * (_NODES + 1) / 2, 1))
         steps = np.minimum(speed @ _WEIGHTS * steps / 2, 1.3 * chords)
     return np.r_[0, np.cumsum(steps)]

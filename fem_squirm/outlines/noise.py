@@ -11,7 +11,10 @@ ROUND_OFF = 3e-12
 
 def noise_of(x: np.ndarray, pixel: float) -> float:
     """The root-mean-square error of points that were rounded to this step, or are scattered."""
-    return max(ROUND_OFF * np.abs(x).max(), pixel / np.sqrt(12), scatter(x))
+    size = np.abs(x - x[0]).max()
+    return max(
+        ROUND_OFF * np.abs(x).max(), pixel / np.sqrt(12), scatter(x, rounded=pixel > 1e-4 * size)
+    )
 
 
 def grid_step(x: np.ndarray) -> float:
@@ -39,27 +42,30 @@ def grid_step(x: np.ndarray) -> float:
     return 0.0
 
 
-def scatter(x: np.ndarray) -> float:
+def scatter(x: np.ndarray, rounded: bool) -> float:
     """The noise in traced points: how far they typically lie from a curve through their neighbours.
 
     What a polynomial misses of a smooth curve falls as its degree rises, and what it misses of
     noise does not. A low quantile keeps corners and tips, which are shape, from counting.
+    Points that are `rounded` to pixels are known to be traced, and need less proof.
     """
-    found = noise = _scatter(x)
+    found = noise = _scatter(x, rounded)
     # Errors that neighbours share show only among points that are further apart.
     while noise and len(x) >= 80 and np.median(np.abs(np.diff(x))) < 20 * found:
         x = x[::2]
-        noise = _scatter(x)
+        noise = _scatter(x, rounded)
         found = max(found, noise)
     return found
 
 
-def _scatter(x: np.ndarray) -> float:
+def _scatter(x: np.ndarray, rounded: bool) -> float:
     if len(x) < 20 or (len(x) < 40 and np.median(np.abs(turns(x))) > 0.25):
         return 0.0
     low, high = _misfit(x, 7, 4), _misfit(x, 11, 8)
     middle = _misfit(x, 9, 6)
-    level = 0.5 * middle < high < 2.5 * middle and (middle > 0.4 * low or len(x) > 100)
+    if rounded:
+        return min(middle, (low + middle + high) / 3)
+    level = 0.5 * middle < high < 2.5 * middle and (middle > 0.65 * low or len(x) > 100)
     return middle if level else 0.0
 
 

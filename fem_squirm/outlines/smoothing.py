@@ -19,6 +19,7 @@ _DEGREE = 5
 _SPANS = 72  # along the whole meridian, for pixels; finer noise gets up to twice as many
 _ROUNDS = 70
 _SLIDING = 0.03  # the weight of a point's offset along the curve, beside its distance from it
+_ANCHOR = 1e-3  # the weight of its offset from where it began, which keeps the curve from looping
 _DEVIATIONS = 3.2  # the mean of a run of true noise is rarely larger, in its standard deviations
 # Pixel errors do not average out along a side that runs near a row: half a pixel is 1.7 σ.
 _LASTING = 0.9
@@ -46,14 +47,19 @@ def fair_outline(
     x, t, counts = _binned(x, t, int(4 * spans))
     weights = np.full(len(places), len(x) * (spans / (2 * np.pi)) ** (2 * order) / spans)
 
+    anchors = basis.at(t)
+    anchored, pull = (
+        _ANCHOR * (anchors.conj().T @ anchors).real,
+        _ANCHOR * (x @ anchors.conj()).real,
+    )
     heading = np.ones(len(x), dtype=complex)
     for sweep in range(_ROUNDS):
         values = basis.at(t) * heading.conj()[:, None]
         local, sliding = x * heading.conj(), max(_SLIDING, 0.5**sweep)
-        matrix = values.imag.T @ values.imag + sliding * values.real.T @ values.real
+        matrix = anchored + values.imag.T @ values.imag + sliding * values.real.T @ values.real
         matrix += (differences.conj().T @ (weights[:, None] * differences)).real
         matrix += 1e-15 * np.trace(matrix) / len(matrix) * np.eye(len(matrix))
-        load = values.imag.T @ local.imag + sliding * values.real.T @ local.real
+        load = pull + values.imag.T @ local.imag + sliding * values.real.T @ local.real
         curve = basis.curve(np.linalg.solve(matrix, load))
         t, heading, distances = _projected(curve, x, t)
         strained = _strained(distances, counts, noise / strictness)
