@@ -1,5 +1,6 @@
 """The outline through exact points, and a bound on its distance from the curve that they sample."""
 
+import cmath
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -93,7 +94,7 @@ def _settled(
                 if sharp and abs(ahead) > doubt:
                     on_left = ahead.real > 0 and abs(ahead.imag) < abs(ahead) * 1e-2
                     return [_Joint(i, j + 1, True) if on_left else _Joint(i - 1, j, True)]
-        kink = abs(np.angle(direction(right.arc, 0) / direction(left.arc, 1)))
+        kink = abs(cmath.phase(direction(right.arc, 0) / direction(left.arc, 1)))
         return [_Joint(i, j, kink > _least_kink(left, right, noise))]
 
     if meeting := _meeting(left, right, noise):
@@ -156,7 +157,7 @@ def _meeting(left: Piece, right: Piece, noise: float) -> tuple[float, float, boo
                 float(across(offset, np.array(at(piece.arc, place, 1))))
             )
         if sharp:
-            kink = abs(np.angle(direction(right.arc, u) / direction(left.arc, t)))
+            kink = abs(cmath.phase(direction(right.arc, u) / direction(left.arc, t)))
             return t, u, kink > _least_kink(left, right, noise), doubt
         if abs(at(left.arc, t) - at(right.arc, u)) < doubt:
             return t, u, False, doubt
@@ -194,8 +195,8 @@ def connected(pieces: list[Piece], sharp: list[bool]) -> list[Piece]:
     for k, piece in enumerate(pieces):
         arc = piece.arc if piece.steps else line(places[k], places[k + 1])
         for end in (0, 1):
-            heading = headings[k + end]
-            if piece.steps or (heading and abs(heading - direction(arc, end)) > 1e-13):
-                arc = pinned(arc, end, places[k + end], heading, max(piece.steps, 2))
+            wanted = headings[k + end]
+            if piece.steps or (wanted and abs(wanted - direction(arc, end)) > 1e-13):
+                arc = pinned(arc, end, places[k + end], wanted, max(piece.steps, 2))
         result.append(replace(piece, arc=arc))
     return result

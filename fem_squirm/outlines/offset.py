@@ -22,7 +22,7 @@ def offset(outline: Outline, distance: float) -> Outline:
     complaint = f"the surface at a distance of {distance:g} from the body"
     arcs = [parallel(arc, distance) for arc in outline.arcs]
     ranges = np.tile([0.0, 1.0], (len(arcs), 1))
-    for k in np.flatnonzero(outline.turns < -SHARP):
+    for k in np.flatnonzero(outline.turns < -SHARP).tolist():
         if not trim(arcs, ranges, k):
             raise InputError(f"{complaint} does not fit into its concave corner")
     result: list[Arc] = []

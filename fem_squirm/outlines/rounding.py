@@ -36,7 +36,7 @@ def _rounded(outline: Outline, radius: float) -> Outline | None:
     """The centre of each arc is where the parallels to the corner's two sides cross."""
     ranges = np.tile([0.0, 1.0], (len(outline.arcs), 1))
     fillets = {}
-    for k in np.flatnonzero(np.abs(outline.turns) > SHARP):
+    for k in np.flatnonzero(np.abs(outline.turns) > SHARP).tolist():
         signed = math.copysign(radius, outline.turns[k])
         inner = [parallel(arc, -signed) for arc in outline.arcs]
         if not trim(inner, ranges, k):
