@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from fem_squirm import schema
+from fem_squirm.sources import source_bytes
 from fem_squirm.strokes import Stroke
 
 
@@ -18,11 +19,6 @@ def digest(values: Any) -> bytes:
     """The digest of a case, or of one of its sections."""
     keys = sorted((name, _essence(value)) for name, value in schema.given(values).items())
     return hashlib.sha256(ascii(keys).encode()).digest()
-
-
-def source_bytes(file: Path) -> bytes:
-    """All that a mesh file holds."""
-    return file.read_bytes()
 
 
 def _essence(value: Any) -> Any:

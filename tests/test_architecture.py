@@ -14,8 +14,8 @@ PACKAGE = Path(fs.__file__).parent
 # Each part may import only from those before it.
 ORDER = """
     version errors limits schema fourier host team parallel strokes motion physics case outlines
-    fields geometry elements identity result_data flow transport reference methods io viz result
-    gradient_result api optimization studies cli __main__
+    fields sources geometry elements identity result_data flow transport reference methods io viz
+    result gradient_result api optimization studies cli __main__
 """.split()  # noqa: SIM905
 LIBRARIES = {
     "gmsh": {"geometry"},

@@ -110,43 +110,26 @@ def _second_library() -> ctypes.CDLL:
     return library
 
 
-def group_elements(name: str, dimension: int) -> dict[int, np.ndarray]:
-    """The node tags of the elements in a physical group of the current model, by element type."""
-    groups = [g for g in gmsh.model.getPhysicalGroups() if gmsh.model.getPhysicalName(*g) == name]
-    kind = ("points", "curves", "surfaces")[dimension]
-    if not groups:
-        present = [gmsh.model.getPhysicalName(*g) or "?" for g in gmsh.model.getPhysicalGroups()]
-        raise InputError(
-            f"the physical group {name!r} is missing (the mesh has: {', '.join(present) or 'none'})"
-        )
-    if len(groups) > 1:
-        raise InputError(f"the physical group {name!r} is doubled: {len(groups)} have that name")
-    if groups[0][0] != dimension:
-        raise InputError(f"the physical group {name!r} must be made of {kind}")
-    parts: dict[int, list[np.ndarray]] = {}
-    for entity in gmsh.model.getEntitiesForPhysicalGroup(*groups[0]):
-        for code, tags, nodes in zip(*gmsh.model.mesh.getElements(dimension, entity), strict=True):
-            parts.setdefault(int(code), []).append(nodes.reshape(len(tags), -1).astype(np.int64))
-    if not parts:
-        raise InputError(f"the physical group {name!r} holds no elements: mesh it in 2-D")
-    return {code: np.vstack(rows) for code, rows in parts.items()}
+def _group_nodes(name: str) -> tuple[int, np.ndarray]:
+    """gmsh's type of the elements in a physical group, and their node tags."""
+    ((dimension, number),) = (
+        group
+        for group in gmsh.model.getPhysicalGroups()
+        if gmsh.model.getPhysicalName(*group) == name
+    )
+    rows = []
+    for entity in gmsh.model.getEntitiesForPhysicalGroup(dimension, number):
+        (kind,), (tags,), (nodes,) = gmsh.model.mesh.getElements(dimension, entity)
+        rows.append(nodes.reshape(len(tags), -1).astype(np.int64))
+    return int(kind), np.vstack(rows)
 
 
 def read_model() -> MeshArrays:
-    """The mesh of the current model, with all three coordinates of its points."""
-    fluid = group_elements("fluid", 2)
-    if len(fluid) > 1:
-        names = " and ".join(gmsh.model.mesh.getElementProperties(code)[0] for code in fluid)
-        raise InputError(f"the mesh mixes {names}: use one kind of cell")
-    ((cell_type, cells),) = fluid.items()
+    """The mesh that the package has made in the current model, with three coordinates a point."""
+    cell_type, cells = _group_nodes("fluid")
     used = np.unique(cells)
     tags, coordinates, _ = gmsh.model.mesh.getNodes()
     order = np.argsort(tags)
     points = coordinates.reshape(-1, 3)[order[np.searchsorted(tags[order], used)]]
-    edges = {}
-    for name in BOUNDARIES:
-        ends = np.vstack(list(group_elements(name, 1).values()))
-        if not np.isin(ends, used).all():
-            raise InputError(f"part of the group {name!r} does not touch the group 'fluid'")
-        edges[name] = np.searchsorted(used, ends)
+    edges = {name: np.searchsorted(used, _group_nodes(name)[1]) for name in BOUNDARIES}
     return MeshArrays(points, np.searchsorted(used, cells), cell_type, **edges)

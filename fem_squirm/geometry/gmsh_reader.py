@@ -4,32 +4,33 @@ A `.geo` script may set any of gmsh's options, and a damaged `.msh` can crash it
 reach the user's Python process.
 """
 
+import pickle
 import re
 import shutil
 import subprocess
 import sys
-from dataclasses import asdict
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import gmsh
-import numpy as np
 
 from fem_squirm import limits
 from fem_squirm.errors import InputError
-from fem_squirm.geometry.gmsh_model import BOUNDARIES, MeshArrays, read_model
+from fem_squirm.geometry.gmsh_model import BOUNDARIES
+from fem_squirm.geometry.mesh_file import MeshFile, current_model
+from fem_squirm.sources import source_files
 
 _SECONDS = 600
 
 
-def read_mesh_file(file: Path) -> MeshArrays:
+def read_mesh_file(file: Path) -> MeshFile:
     """The mesh in a `.msh` file, or the one that a `.geo` script makes."""
     if file.suffix.lower() not in (".msh", ".geo"):
         raise InputError("a mesh must be a gmsh .msh or .geo file")
     if not 0 < file.stat().st_size <= limits.FILE_BYTES:
         raise InputError(f"the file is empty, or over the limit of {limits.FILE_BYTES:,} bytes")
     with TemporaryDirectory() as folder:
-        source, out = file, Path(folder) / "mesh.npz"
+        source, out = file, Path(folder) / "mesh.pickle"
         if file.suffix.lower() == ".msh":
             _check_header(file)
             # gmsh would run a script named FILE.opt that lay beside the file.
@@ -44,8 +45,7 @@ def read_mesh_file(file: Path) -> MeshArrays:
         if not out.exists():
             said = run.stderr.decode(errors="replace").strip().splitlines()
             raise InputError(said[-1] if said else "gmsh stopped while reading it")
-        with np.load(out) as data:
-            return MeshArrays(**{**data, "cell_type": int(data["cell_type"])})
+        return pickle.loads(out.read_bytes())
 
 
 def _check_header(file: Path) -> None:
@@ -59,16 +59,29 @@ def _check_header(file: Path) -> None:
             raise InputError(f"the physical group {name!r} is doubled: two groups have that name")
 
 
+def _check_sources(file: Path, log: list[str]) -> None:
+    """Refuse a script that reads a file which no fingerprint or saved case would know of."""
+    known = source_files(file)
+    for name in re.findall(r"(?:Including|Reading) '(.*)'\.\.\.", "\n".join(log)):
+        if Path(name).resolve() not in known:
+            raise InputError(
+                f"the script reads {name} under a name that it puts together, so a saved case "
+                "would lack it: write the whole name in quotes"
+            )
+
+
 def _convert(source: str, out: str) -> None:
     gmsh.initialize(readConfigFiles=False, interruptible=False)
     gmsh.option.setNumber("General.Terminal", 0)
     try:
-        gmsh.open(source)
+        gmsh.logger.start()
+        gmsh.merge(source)  # `open` would also run a script named FILE.opt that lay beside it
+        _check_sources(Path(source), gmsh.logger.get())
         if gmsh.model.getDimension() == 3:
             raise InputError("the mesh is 3-D: give the 2-D meridional half-plane, (z, rho)")
         if source.lower().endswith(".geo") and not len(gmsh.model.mesh.getElementTypes(2)):
             gmsh.model.mesh.generate(2)
-        np.savez(out, **asdict(read_model()))
+        Path(out).write_bytes(pickle.dumps(current_model()))
     except InputError as error:
         sys.exit(str(error))
     except Exception as error:  # gmsh raises the base class

@@ -12,15 +12,17 @@ import numpy as np
 from fem_squirm.errors import InputError
 from fem_squirm.geometry.gmsh_model import BOUNDARIES, LINES, MeshArrays, private_model
 from fem_squirm.geometry.gmsh_reader import read_mesh_file
+from fem_squirm.geometry.mesh_cells import CORNERS, boundary_edges, codes, of_one_kind
+from fem_squirm.geometry.mesh_file import MeshFile
+from fem_squirm.geometry.mesh_groups import Choice, Names, boundary_parts, meridional
+from fem_squirm.outlines.drawn import shape_drawn_through
 from fem_squirm.outlines.outline import Shape
-from fem_squirm.outlines.profile import shape_through
-
-_CORNERS = {2: 3, 9: 3, 21: 3, 3: 4, 10: 4, 36: 4}  # by gmsh's cell type, for orders 1 to 3
+from fem_squirm.sources import source_bytes
 
 
 @dataclass(frozen=True, eq=False)
 class UserMesh:
-    """A mesh in (z, ρ), and the smooth body through the nodes on its group `body`."""
+    """A mesh in (z, ρ), and the body that it was made round."""
 
     arrays: MeshArrays
     shape: Shape
@@ -28,7 +30,7 @@ class UserMesh:
     @property
     def vertices(self) -> int:
         """The number of corners of cells."""
-        return len(np.unique(self.arrays.cells[:, : _CORNERS[self.arrays.cell_type]]))
+        return len(np.unique(self.arrays.cells[:, : CORNERS[self.arrays.cell_type]]))
 
     def write(self, file: Path) -> None:
         """Write the mesh as it is used."""
@@ -48,29 +50,81 @@ class UserMesh:
             gmsh.write(str(file))
 
 
-def load_mesh(file: Path) -> UserMesh:
-    """The mesh in a `.msh` or `.geo` file. It is read again only if the file has changed."""
+def load_mesh(file: Path, groups: Choice | None = None) -> UserMesh:
+    """The mesh in a `.msh` or `.geo` file. It is read again if it, or a file it reads, has changed.
+
+    Args:
+        groups: For any of body, axis, far and fluid, the names or numbers of its physical groups.
+    """
     status = file.stat()
-    return _load(file, status.st_mtime_ns, status.st_size)
+    script = file.suffix.lower() == ".geo"
+    version = source_bytes(file) if script else (status.st_mtime_ns, status.st_size)
+    return _load(file, tuple((part, tuple(own)) for part, own in (groups or {}).items()), version)
 
 
 @lru_cache(maxsize=4)
-def _load(file: Path, *_: int) -> UserMesh:
+def _load(file: Path, groups: tuple, _version: object) -> UserMesh:
     try:
-        arrays = read_mesh_file(file)
-        if arrays.cell_type not in _CORNERS:
-            raise InputError(
-                "cells must be complete triangles or quadrilaterals of order 1 to 3, "
-                f"not gmsh's type {arrays.cell_type}"
-            )
-        arrays = replace(arrays, points=_meridional(arrays))
-        _check_boundary(arrays, _directed_edges(arrays))
-        shape = shape_through(arrays.points[body_chain(arrays)], smoothing=0)
+        return _understood(read_mesh_file(file), dict(groups))
     except InputError as error:
         raise InputError(f"{file.name}: {error}") from None
-    front = arrays.points[body_chain(arrays)][[0, -1], 0].max()
-    points = (arrays.points - [front, 0]) / shape.size + [shape.outline.position(0).real, 0]
-    return UserMesh(replace(arrays, points=points), shape)
+
+
+def _understood(file: MeshFile, groups: Choice) -> UserMesh:
+    names = Names(file, groups)
+    fluid = names.fluid()
+    used = np.unique(np.concatenate([rows.ravel() for rows in fluid.values()]))
+    extent = np.ptp(file.points[used], axis=0)
+    if extent.min() > 1e-9 * extent.max():
+        raise InputError("the mesh is 3-D: its nodes must lie in one coordinate plane")
+    columns = np.delete(np.arange(3), extent.argmin())
+    plane = file.points[:, columns]
+    kind, cells = of_one_kind(fluid, plane @ [1, 1j])
+    boundary = boundary_edges(kind, cells, plane @ [1, 1j])
+    across, level = meridional(plane, boundary, names.edges("axis"))
+
+    def positions(points: np.ndarray) -> np.ndarray:
+        rho = np.abs(points[:, columns[across]] - level)
+        return points[:, columns[1 - across]] + 1j * rho * (rho > 1e-11 * extent.max())
+
+    x = positions(file.points)
+    x[names.edges("axis")] = x[names.edges("axis")].real
+    parts = boundary_parts(boundary, x)
+    notes = names.check(parts)
+    curves = [(edges, positions(points)) for edges, points in file.curves]
+    shape = shape_drawn_through(_along_body(parts["body"], x, curves))
+    # The fit keeps the front pole where it is, which fixes the shift.
+    front = x[parts["body"][[0, -1], [0, 1]]].real.max()
+    x = (x - front) / shape.size + shape.outline.position(0).real
+    arrays = MeshArrays(
+        np.column_stack([x.real, x.imag])[used],
+        np.searchsorted(used, cells),
+        kind,
+        **{part: np.searchsorted(used, edges) for part, edges in parts.items()},
+    )
+    nodes = x[np.unique(parts["body"])]
+    return UserMesh(arrays, replace(shape, points=nodes, notes=notes + shape.notes))
+
+
+def _along_body(
+    edges: np.ndarray, x: np.ndarray, curves: list[tuple[np.ndarray, np.ndarray]]
+) -> np.ndarray:
+    """Points in order along the body: on the exact curves where a script drew them, else nodes."""
+    owner = np.full(len(edges), -1)
+    for index, (own, _) in enumerate(curves):
+        if np.isin(codes(own), codes(edges)).all():
+            owner[np.isin(codes(edges), codes(own))] = index
+    points = [x[edges[0, :1]]]
+    for run in np.split(np.arange(len(edges)), 1 + np.flatnonzero(np.diff(owner))):
+        if owner[run[0]] < 0:
+            points.append(x[np.roll(edges[run, 1:], -1, axis=1).ravel()])
+            continue
+        exact = curves[owner[run[0]]][1]
+        way = 1 if abs(exact[0] - points[-1][-1]) < abs(exact[-1] - points[-1][-1]) else -1
+        # Of many curves each is short, and needs fewer points.
+        every = 2 ** int(np.clip(np.log2(len(set(owner)) / 4), 0, 5))
+        points += [exact[::way][every:-1:every], x[edges[run[-1], 1:2]]]
+    return np.concatenate(points)
 
 
 def body_chain(arrays: MeshArrays) -> list[int]:
@@ -80,82 +134,9 @@ def body_chain(arrays: MeshArrays) -> list[int]:
         leaving.setdefault(first, []).append([*inner, last])
         leaving.setdefault(last, []).append([*inner[::-1], first])
     ends = [node for node, paths in leaving.items() if len(paths) != 2]
-    if len(ends) != 2 or len(leaving) != len(arrays.body) + 1:
-        raise InputError("the group 'body' must be one unbroken curve from the axis to the axis")
     chain, previous = [ends[0]], -1
     while chain[-1] != ends[1]:
         path = next(path for path in leaving[chain[-1]] if path[-1] != previous)
         previous = chain[-1]
         chain += path
     return chain
-
-
-def _meridional(arrays: MeshArrays) -> np.ndarray:
-    """(z, ρ) of the nodes. The group `axis` tells which of the file's coordinates is which."""
-    extent = np.ptp(arrays.points, axis=0)
-    if extent.min() > 1e-9 * extent.max():
-        raise InputError("the mesh is 3-D: its nodes must lie in one coordinate plane")
-    plane = np.delete(arrays.points, np.argmin(extent), axis=1)
-    drift = np.ptp(plane[arrays.axis.ravel()], axis=0)
-    if drift.min() > 1e-7 * extent.max():
-        raise InputError("the group 'axis' must lie on one straight line, along a coordinate")
-    z, rho = plane.T if drift[1] < drift[0] else plane.T[::-1]
-    rho = rho - np.median(rho[arrays.axis])
-    rho[arrays.axis] = 0
-    if rho.min() < -1e-9 * extent.max() and rho.max() > 1e-9 * extent.max():
-        raise InputError("the mesh lies on both sides of the axis: give one half")
-    return np.column_stack([z, np.abs(rho)])
-
-
-def _directed_edges(arrays: MeshArrays) -> np.ndarray:
-    """The edges of all cells, running anticlockwise. Refuses a cell that is inverted."""
-    with private_model():
-        _, _, _, count, nodes, _ = gmsh.model.mesh.getElementProperties(arrays.cell_type)
-        nodes = np.pad(nodes.reshape(count, 2), ((0, 0), (0, 1)))
-        slopes = gmsh.model.mesh.getBasisFunctions(arrays.cell_type, nodes.ravel(), "GradLagrange")
-    slopes = slopes[1].reshape(count, count, 3)
-    x = arrays.points[arrays.cells] @ np.array([1, 1j])
-    jacobian = ((x @ slopes[:, :, 0].T).conj() * (x @ slopes[:, :, 1].T)).imag
-    turning = np.sign(jacobian.mean(axis=1))
-    # A straight angle in a quadrilateral is harmless.
-    bad = (turning[:, None] * jacobian).min(axis=1) <= -1e-9 * np.abs(jacobian).max(axis=1)
-    bad |= turning == 0
-
-    corners = arrays.cells[:, : _CORNERS[arrays.cell_type]]
-    corners = np.where(turning[:, None] > 0, corners, corners[:, ::-1])
-    edges = np.stack([corners, np.roll(corners, -1, axis=1)], axis=-1).reshape(-1, 2)
-    # Whole surfaces may turn either way, but two cells on one side of an edge overlap.
-    _, which, counts = np.unique(_codes(edges), return_inverse=True, return_counts=True)
-    bad |= (counts[which] > 1).reshape(corners.shape).any(axis=1)
-    if bad.any():
-        at = x[np.argmax(bad)].mean()
-        raise InputError(
-            f"a cell is inverted, flat or doubled, near z = {at.real:.4g}, rho = {at.imag:.4g}"
-        )
-    return edges
-
-
-def _check_boundary(arrays: MeshArrays, edges: np.ndarray) -> None:
-    """Each edge of the fluid's boundary must be in exactly one group, and no other edge in any."""
-    codes, counts = np.unique(_codes(np.sort(edges, axis=1)), return_counts=True)
-    left, seen = codes[counts == 1], {}
-    for name in BOUNDARIES:
-        own = seen[name] = _codes(np.sort(getattr(arrays, name)[:, :2], axis=1))
-        for other in seen:
-            if np.isin(own, seen[other]).any() if other != name else len(set(own)) < len(own):
-                raise InputError(f"a curve is doubled: it is in the groups {other!r} and {name!r}")
-        if not np.isin(own, left).all():
-            raise InputError(f"the group {name!r} must lie on the boundary of the group 'fluid'")
-        left = np.setdiff1d(left, own)
-    if len(left):
-        z, rho = arrays.points[left[0] >> 32]
-        raise InputError(
-            f"the boundary near z = {z:.4g}, rho = {rho:.4g} is in none of the groups "
-            "'body', 'axis' and 'far'"
-        )
-    if np.abs(arrays.points[arrays.far, 1]).max() <= np.abs(arrays.points[arrays.body, 1]).max():
-        raise InputError("the group 'far' must enclose the group 'body': are the two swapped?")
-
-
-def _codes(edges: np.ndarray) -> np.ndarray:
-    return edges[:, 0].astype(np.int64) << 32 | edges[:, 1]

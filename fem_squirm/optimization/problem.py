@@ -12,7 +12,6 @@ import numpy as np
 from fem_squirm import schema
 from fem_squirm.case import Body, Case
 from fem_squirm.errors import InputError, choice, integer, number
-from fem_squirm.identity import source_bytes
 from fem_squirm.optimization import objectives
 from fem_squirm.optimization.objectives import Objective
 from fem_squirm.outlines.shapes import shape_of

@@ -22,7 +22,7 @@ from fem_squirm.outlines.smoothing import fair_outline
 # Noise, as a part of the body's size. Below the first it is the rounding of exact numbers, and
 # counts in the error estimate. Below the second, lines, circles and joints still show through it.
 _EXACT, _FINE = 1e-6, 3e-5
-_CROSSES = "the smooth curve through the outline's points needs more of them: it crosses itself"
+CROSSES = "the smooth curve through the outline's points needs more of them: it crosses itself"
 
 
 def shape_through(
@@ -148,7 +148,7 @@ def _has_straight_sides(x: np.ndarray, marks: np.ndarray, noise: float, pixel: f
 
 def _exact(x: np.ndarray, marks: np.ndarray | None, noise: float, seek: bool) -> Shape:
     outline, error, unmarked = outline_through(x, marks, noise, seek)
-    require_sound(outline, _CROSSES)
+    require_sound(outline, CROSSES)
     notes = [] if marks is not None else _corner_notes(outline)
     if unmarked:
         notes.append(
@@ -169,11 +169,11 @@ def _traced(x: np.ndarray, marks: np.ndarray | None, noise: float, doubt: float)
         corners, outline, distance = outline_with_corners(x, noise)
     else:
         corners, (outline, distance) = marks, fair_outline(x, marks, noise)
-    require_sound(outline, _CROSSES)
+    require_sound(outline, CROSSES)
     others: tuple[Outline, ...] = moved_outlines(outline, doubt)
     with suppress(InputError):
         closer, _ = fair_outline(x, corners, noise, order=3, strictness=1.2)
-        require_sound(closer, _CROSSES)
+        require_sound(closer, CROSSES)
         others += (closer,)
     note = (
         f"The outline was smoothed: its points lie {distance:.2g} (rms, in their own units) "
