@@ -53,7 +53,7 @@ def _halves(kind: int, quads: np.ndarray, x: np.ndarray) -> np.ndarray:
     areas = ((b - a).conj() * (c - a)).imag
     areas *= np.sign(areas.sum(axis=1, keepdims=True))
     even = areas[:, ::2].min(axis=1) >= areas[:, 1::2].min(axis=1)
-    return np.vstack(np.where(even[:, None, None], halves[:, ::2], halves[:, 1::2]))
+    return np.where(even[:, None, None], halves[:, ::2], halves[:, 1::2]).reshape(-1, len(triangle))
 
 
 def boundary_edges(kind: int, cells: np.ndarray, x: np.ndarray) -> np.ndarray:

@@ -15,6 +15,7 @@ from fem_squirm.errors import InputError, choice, integer, number
 from fem_squirm.optimization import objectives
 from fem_squirm.optimization.objectives import Objective
 from fem_squirm.outlines.shapes import shape_of
+from fem_squirm.sources import source_bytes
 from fem_squirm.strokes import Stroke
 
 SPACES = ("lagrangian", "eulerian", "steady")

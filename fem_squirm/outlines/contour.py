@@ -42,18 +42,16 @@ def is_contour(rows: np.ndarray) -> bool:
     """Whether the rows go right round a body, rather than from pole to pole on one side of it."""
     if rows.shape[1] != 2 or len(rows) < 4:
         return False
-    x, slack = rows @ [1, 1j], 0.01 * np.abs(rows[:, 1]).max()
-    one_sided = min(x.imag.max(), -x.imag.min()) <= slack
-    if one_sided and np.abs(x.imag).min() <= 1e-7 * slack:
+    x = rows @ [1, 1j]
+    steps, reach = np.abs(np.diff(x)), np.abs(x.imag).max()
+    one_sided = min(x.imag.max(), -x.imag.min()) <= 0.01 * reach
+    # One side of a body ends on the axis, or is closed along it.
+    ends, along = np.abs(x.imag[[0, -1]]).max(), np.abs(x.imag).min()
+    if one_sided and (
+        along <= 1e-9 * reach or (ends <= 0.05 * reach and abs(x[0] - x[-1]) > 1.5 * steps.max())
+    ):
         return False
-    if np.abs(x.imag[[0, -1]]).max() <= 20 * slack and one_sided and abs(x[0] - x[-1]) > 0:
-        return bool(np.abs(x.imag[[0, -1]]).max() > slack and _closes(x, 1.5))
-    return _closes(x, 3)
-
-
-def _closes(x: np.ndarray, steps: float) -> bool:
-    lengths = np.abs(np.diff(x))
-    return bool(abs(x[0] - x[-1]) <= min(steps * lengths.max(), 0.6 * lengths.sum()))
+    return bool(abs(x[0] - x[-1]) <= min(3 * steps.max(), 0.6 * steps.sum()))
 
 
 def fold(rows: np.ndarray, flip: bool = False) -> Side:

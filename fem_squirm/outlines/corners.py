@@ -1,9 +1,13 @@
 """Corners that stand clear of the noise in traced points."""
 
+from itertools import pairwise
+
 import numpy as np
 
+from fem_squirm.outlines.arcs import across
 from fem_squirm.outlines.interpolation import with_mirror_images
 from fem_squirm.outlines.outline import Outline
+from fem_squirm.outlines.points import turns
 from fem_squirm.outlines.smoothing import fair_outline
 
 _ARM = 40  # the least length of an arm, in units of the noise: 12 pixels
@@ -19,6 +23,8 @@ def outline_with_corners(x: np.ndarray, noise: float) -> tuple[np.ndarray, Outli
 
     A tight bend may look like a corner from afar. The fitted arcs then take up much of its turn.
     """
+    if len(x) < 25 and (vertices := _vertices(x)).any():
+        return vertices, *fair_outline(x, vertices, noise)
     expected = _corner_turns(x, noise)
     while True:
         corners = expected != 0
@@ -29,6 +35,26 @@ def outline_with_corners(x: np.ndarray, noise: float) -> tuple[np.ndarray, Outli
         if not soft.any():
             return corners, outline, distance
         expected[joints[soft]] = 0
+
+
+def _vertices(x: np.ndarray) -> np.ndarray:
+    """The corners of a few clicks that lie along two or three lines, as round a cone or a cylinder.
+
+    The line between the poles is split at its furthest point until all are near, after Douglas
+    and Peucker. If that leaves any gentle turn, the clicks are of a curve, and none is a corner.
+    """
+    near, kept = 0.04 * min(np.ptp(x.real), x.imag.max()), [0, len(x) - 1]
+    corners = np.zeros(len(x), dtype=bool)
+    for _ in range(3):
+        gaps = np.zeros(len(x))
+        for a, b in pairwise(kept):
+            gaps[a:b] = np.abs(across(x[a:b] - x[a], x[b] - x[a]))
+        if gaps.max() < near:
+            turn = np.abs(turns(x[kept]))
+            corners[kept] = (turn > _LEAST_TURN) & (turn[1:-1].min(initial=np.pi) > np.radians(60))
+            break
+        kept = sorted([*kept, int(gaps.argmax())])
+    return corners
 
 
 def _corner_turns(x: np.ndarray, noise: float) -> np.ndarray:
@@ -75,6 +101,6 @@ def _corner_turns(x: np.ndarray, noise: float) -> np.ndarray:
     corners = np.zeros(len(points), dtype=bool)
     for k in sorted(np.flatnonzero(clear), key=lambda k: miss[k]):
         corners[k] = not corners[max(k - arm, 0) : k + arm + 1].any()
-    turns = np.zeros(len(x))
-    turns[kept] = corners * np.angle(-ahead / back)
-    return turns
+    found = np.zeros(len(x))
+    found[kept] = corners * np.angle(-ahead / back)
+    return found

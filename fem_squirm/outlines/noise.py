@@ -11,10 +11,23 @@ ROUND_OFF = 3e-12
 
 def noise_of(x: np.ndarray, pixel: float) -> float:
     """The root-mean-square error of points that were rounded to this step, or are scattered."""
-    size = np.abs(x - x[0]).max()
-    return max(
-        ROUND_OFF * np.abs(x).max(), pixel / np.sqrt(12), scatter(x, rounded=pixel > 1e-4 * size)
-    )
+    rounded = pixel > 1e-4 * np.abs(x - x[0]).max()
+    step = max(pixel, _last_digit(np.r_[x.real, x.imag]))
+    return max(ROUND_OFF * np.abs(x).max(), step / np.sqrt(12), scatter(x, rounded))
+
+
+def _last_digit(values: np.ndarray) -> float:
+    """The step of the largest values, if all are of single precision or of 5 to 9 digits."""
+    values = np.abs(values[values != 0])
+    if len(np.unique(values)) < 20:
+        return 0.0
+    if values.max() < 1e38 and (values.astype(np.float32) == values).all():
+        return float(np.spacing(np.float32(values.max())))
+    for digits in range(5, 10):
+        steps = 10.0 ** (np.floor(np.log10(values)) + 1 - digits)
+        if np.abs(values / steps - np.round(values / steps)).max() < 1e-4:
+            return float(steps.max())
+    return 0.0
 
 
 def grid_step(x: np.ndarray) -> float:

@@ -66,10 +66,10 @@ def is_polygon(x: np.ndarray) -> bool:
     """Whether the points are the vertices of straight sides, rather than samples of a curve.
 
     The signs are a face square to the axis, which samples of a smooth body do not have, and no
-    gentle turn anywhere.
+    gentle turn anywhere. Three or four points may be clicks, and need not be quite square.
     """
     turn = np.abs(turns(x))
-    flat = turn < 1e-9
+    flat = turn < (1e-9 if len(x) > 4 else 0.1)
     return bool((flat[0] or flat[-1]) and (flat | (turn > np.radians(25))).all())
 
 
@@ -91,6 +91,16 @@ def require_simple(x: np.ndarray, complaint: str) -> None:
         if len(crossed):
             at = x[crossed[0]]
             raise InputError(f"{complaint} near z = {at.real:.4g}, rho = {at.imag:.4g}")
+
+
+def thinned(x: np.ndarray, marks: np.ndarray, step: float) -> tuple[np.ndarray, np.ndarray]:
+    """The points and their marks, without those that are far closer together than `step`."""
+    lengths = np.r_[0, np.cumsum(np.abs(np.diff(x)))]
+    kept = marks | (np.diff(np.floor(lengths / step), prepend=-1) > 0)
+    fixed = np.r_[0, lengths[marks], lengths[-1]]
+    kept &= marks | (np.abs(lengths[:, None] - fixed).min(axis=1) > step / 2)
+    kept[[0, -1]] = True
+    return (x[kept], marks[kept]) if np.median(np.diff(lengths)) < step / 2 else (x, marks)
 
 
 def long_steps(x: np.ndarray) -> np.ndarray:

@@ -15,7 +15,14 @@ from fem_squirm.outlines.exact import outline_through
 from fem_squirm.outlines.noise import ROUND_OFF, grid_step, noise_of
 from fem_squirm.outlines.offset import require_sound
 from fem_squirm.outlines.outline import SHARP, Outline, Shape
-from fem_squirm.outlines.points import bridge_gaps, is_polygon, pole_to_pole, require_simple, turns
+from fem_squirm.outlines.points import (
+    bridge_gaps,
+    is_polygon,
+    pole_to_pole,
+    require_simple,
+    thinned,
+    turns,
+)
 from fem_squirm.outlines.rounding import rounded
 from fem_squirm.outlines.smoothing import fair_outline
 
@@ -93,22 +100,25 @@ def _from_side(rows: np.ndarray, smoothing: float | None) -> Shape:
     given, marks = pole_to_pole(rows, max(1.5 * pixel, 4 * noise))
     size, round_off = _size(given), ROUND_OFF * np.abs(given).max()
     drawn = not smoothing and _has_straight_sides(given, marks, round_off, pixel)
-    if drawn or (smoothing == 0 and noise > _FINE * size):
+    rough = noise > _FINE * size and not drawn
+    if drawn or (rough and smoothing == 0):
         noise = round_off
     x, marks = bridge_gaps(given, marks, noise)
-    known = marks if rows.shape[1] > 2 else None
-    if noise > _FINE * size:
-        shape = _traced(x, known, noise, max(pixel / 2, noise))
+    bridged, marked = len(x) > len(given), rows.shape[1] > 2
+    if rough and smoothing != 0:
+        shape = _traced(x, marks if marked else None, noise, max(pixel / 2, noise))
     else:
-        require_simple(given, "the outline crosses itself")
-        shape = _exact(x, known, noise, seek=drawn or noise_of(raw, pixel) <= _FINE * size)
+        if smoothing != 0:  # Between close points, rounding would hide the corners.
+            x, marks = thinned(x, marks, 1000 * noise)
+        require_simple(x, "the outline crosses itself")
+        shape = _exact(x, marks if marked else None, noise, seek=not rough)
         if smoothing != 0 and noise > _EXACT * size:
             others = moved_outlines(shape.outline, 2 * noise)
             shape = replace(shape, error=max(shape.error - 4 * noise, 0), alternatives=others)
         elif smoothing != 0 and drawn and pixel == 1 and len(given) > 20:
             shape = replace(shape, alternatives=moved_outlines(shape.outline, pixel / 2))
     notes = shape.notes
-    if len(x) > len(given) and not is_polygon(given):
+    if bridged and not is_polygon(given):
         gaps = (
             "The outline has long gaps between its points, which were taken as straight. "
             "If they are not, give more points there."

@@ -8,14 +8,13 @@ closely while a flat side stays flat.
 """
 
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 
 from fem_squirm.outlines.arcs import across, section
 from fem_squirm.outlines.outline import Outline
+from fem_squirm.outlines.splines import Basis, Splines
 
-_DEGREE = 5
 _SPANS = 72  # along the whole meridian, for pixels; finer noise gets up to twice as many
 _ROUNDS = 70
 _SLIDING = 0.03  # the weight of a point's offset along the curve, beside its distance from it
@@ -37,15 +36,17 @@ def fair_outline(
         order: Of the differences that are penalised.
         strictness: Above 1, the curve follows the points more closely than the noise demands.
     """
+    x, corners = _filled(x, corners)
     origin, scale = x.real.mean(), np.abs(x - x.real.mean()).max()
     x, noise = (x - origin) / scale, noise / scale
     t = _first_parameters(x, noise)
     ends = t[np.r_[0, 1 + np.flatnonzero(corners[1:-1]), -1]]
     spans = _SPANS * np.clip((1e-3 / noise) ** 0.25, 1, 2)
-    basis = _Basis(ends, spans, (corners[0], corners[-1]))
+    basis = Basis(ends, spans, (corners[0], corners[-1]))
     differences, places = basis.differences(order)
     x, t, counts = _binned(x, t, int(4 * spans))
-    weights = np.full(len(places), len(x) * (spans / (2 * np.pi)) ** (2 * order) / spans)
+    # At first only waves as long as the meridian pass. Any stiffer, and round-off would show.
+    weights = np.full(len(places), min(len(x) / spans * (spans / (2 * np.pi)) ** (2 * order), 2e9))
 
     anchors = basis.at(t)
     anchored, pull = (
@@ -58,7 +59,6 @@ def fair_outline(
         local, sliding = x * heading.conj(), max(_SLIDING, 0.5**sweep)
         matrix = anchored + values.imag.T @ values.imag + sliding * values.real.T @ values.real
         matrix += (differences.conj().T @ (weights[:, None] * differences)).real
-        matrix += 1e-15 * np.trace(matrix) / len(matrix) * np.eye(len(matrix))
         load = pull + values.imag.T @ local.imag + sliding * values.real.T @ local.real
         curve = basis.curve(np.linalg.solve(matrix, load))
         t, heading, distances = _projected(curve, x, t)
@@ -76,70 +76,16 @@ def fair_outline(
     return outline, scale * float(np.sqrt(np.mean(counts * distances**2)))
 
 
-class _Basis:
-    """Uniform B-splines on each arc, with real unknowns that keep the arcs joined."""
-
-    def __init__(self, ends: np.ndarray, spans: float, tips: tuple[bool, bool]) -> None:
-        from scipy.linalg import null_space
-
-        self.ends = ends
-        counts = np.maximum(np.ceil(np.diff(ends) * spans), 4).astype(int)
-        self.knots = [
-            first + (last - first) / count * np.arange(-_DEGREE, count + _DEGREE + 1)
-            for (first, last), count in zip(pairwise(ends), counts, strict=True)
-        ]
-        self.starts = np.r_[0, np.cumsum(counts + _DEGREE)]
-        one = np.eye(self.starts[-1])
-        gaps = [self._row(k - 1, ends[k]) - self._row(k, ends[k]) for k in range(1, len(counts))]
-        on_z, on_rho = list(gaps), list(gaps)
-        for end, near in ((0, one[:_DEGREE]), (-1, one[-_DEGREE:])):
-            if tips[end]:
-                on_rho.append(self._row(end % len(counts), ends[end]))
-            else:  # At a smooth pole z is even and ρ is odd.
-                on_z += list(near - near[::-1])
-                on_rho += list(near + near[::-1])
-        z, rho = (null_space(np.array(rows)) if rows else one for rows in (on_z, on_rho))
-        self.coefficients = np.hstack([z, 1j * rho])
-
-    def _row(self, arc: int, t: float) -> np.ndarray:
-        return _Splines(self, np.eye(self.starts[-1])).arcs[arc](t)
-
-    def at(self, t: np.ndarray) -> np.ndarray:
-        """The position at each t for each unknown."""
-        return _Splines(self, self.coefficients)(t)
-
-    def curve(self, unknowns: np.ndarray) -> "_Splines":
-        """The curve with these unknowns."""
-        return _Splines(self, self.coefficients @ unknowns)
-
-    def differences(self, order: int) -> tuple[np.ndarray, np.ndarray]:
-        """The differences of the coefficients for each unknown, and the t of each difference."""
-        rows = [np.diff(self.coefficients[a:b], order, axis=0) for a, b in pairwise(self.starts)]
-        places = [
-            knots[: len(row)] + (knots[1] - knots[0]) * (_DEGREE + 1 + order) / 2
-            for knots, row in zip(self.knots, rows, strict=True)
-        ]
-        return np.vstack(rows), np.concatenate(places)
-
-
-class _Splines:
-    """A spline on each arc, as one function of t."""
-
-    def __init__(self, basis: _Basis, coefficients: np.ndarray) -> None:
-        from scipy.interpolate import BSpline
-
-        self.ends = basis.ends
-        self.arcs: list[Any] = [
-            BSpline(knots, coefficients[a:b], _DEGREE)
-            for knots, (a, b) in zip(basis.knots, pairwise(basis.starts), strict=True)
-        ]
-
-    def __call__(self, t: np.ndarray, derivative: int = 0) -> np.ndarray:
-        which = np.searchsorted(self.ends[1:-1], t)
-        values = np.empty((len(t), *self.arcs[0].c.shape[1:]), dtype=complex)
-        for index, arc in enumerate(self.arcs):
-            values[which == index] = arc(t[which == index], derivative)
-        return values
+def _filled(x: np.ndarray, corners: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """With more points on any arc that has too few to decide a cubic: on their line or parabola."""
+    parts, ends = [], np.r_[0, 1 + np.flatnonzero(corners[1:-1]), len(x) - 1]
+    for own in (x[first : last + 1] for first, last in pairwise(ends)):
+        if len(own) < 4:
+            t = np.r_[0, np.cumsum(np.abs(np.diff(own)))]
+            own = np.polyval(np.polyfit(t / t[-1], own, len(own) - 1), np.linspace(0, 1, 5))
+        parts.append(own[:-1])
+    starts = np.r_[0, np.cumsum([len(part) for part in parts])]
+    return np.r_[*parts, x[-1]], np.isin(np.arange(starts[-1] + 1), starts[corners[ends]])
 
 
 def _first_parameters(x: np.ndarray, noise: float) -> np.ndarray:
@@ -154,12 +100,12 @@ def _first_parameters(x: np.ndarray, noise: float) -> np.ndarray:
 
 def _binned(x: np.ndarray, t: np.ndarray, bins: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The means of points that are far closer together than the knots, and their numbers."""
-    _, first, counts = np.unique(np.round(t * bins * 2), return_index=True, return_counts=True)
+    _, first, counts = np.unique(np.round(t * bins), return_index=True, return_counts=True)
     return np.add.reduceat(x, first) / counts, np.add.reduceat(t, first) / counts, counts
 
 
 def _projected(
-    curve: _Splines, x: np.ndarray, t: np.ndarray
+    curve: Splines, x: np.ndarray, t: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """For each point, the t that is nearest to it, the unit tangent there, and its distance."""
     trials = np.clip(t[:, None] + np.linspace(-0.02, 0.02, 17), 0, 1)
