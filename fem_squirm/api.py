@@ -21,6 +21,7 @@ from fem_squirm.outlines.shapes import shape_of
 from fem_squirm.result import Result
 from fem_squirm.result_data import ResultData
 from fem_squirm.strokes import Stroke, named
+from fem_squirm.tracing_error import outline_error
 
 if TYPE_CHECKING:
     from fem_squirm.gradient_result import Gradient
@@ -130,6 +131,7 @@ def _finished(data: ResultData, method: Method, comm: Any) -> Result:
         still = _in_still_fluid(case, METHODS["fem"] if method.name == "marching" else method, comm)
         missed = still.reason and f"in still fluid, as `enhancement` needs, {still.reason}"
         data = replace(data, still_uptake=still.mean_uptake, reason=data.reason or missed)
+    data = replace(data, outline_error=outline_error(data, lambda c: method.run(c, comm, False)))
     return Result.of(replace(data, notes=_notes(case, data.notes)), Owners.of(comm, method.shared))
 
 

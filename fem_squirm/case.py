@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
@@ -15,9 +15,9 @@ from fem_squirm.errors import InputError, boolean, choice, integer, number
 from fem_squirm.motion import Mobility, Motion
 from fem_squirm.physics.drives import DRIVES, Drive
 from fem_squirm.physics.surface_laws import WHOLE, PartialAbsorber, SurfaceLaw, bands
+from fem_squirm.profiles import profile_rows
 from fem_squirm.schema import key
 from fem_squirm.strokes import Stroke, named
-from fem_squirm.strokes.sampling import finite_array
 
 PECLET_KEYS = ("pe", "epsilon", "pe_swim")
 
@@ -32,31 +32,30 @@ _SHAPES = {
     "cone": ("aspect", "rounding"),
     "double-cone": ("aspect", "rounding"),
     "profile": ("profile", "smoothing", "flip", "aspect", "rounding"),
-    "mesh": ("file", "as_given"),
+    "mesh": ("file", "as_given", "groups"),
 }
 
 type Term = Callable[[Any, Any, Any], Any]
 """`term(c, v, chart)`: a UFL form, linear in c and in v, to add to ε Dc/Dt − ∇²c."""
 
 
-def _profile(_: str, profile: Any) -> np.ndarray:
-    if callable(profile):
-        profile = [profile(angle) for angle in np.linspace(0, np.pi, 1025)]
-    points = finite_array("the profile", profile)
-    if points.ndim != 2 or points.shape[1] not in (2, 3):
-        raise InputError("the profile must be rows of two numbers, z and rho, and perhaps corner")
-    if len(points) > limits.OUTLINE_POINTS:
-        raise InputError(
-            f"the profile has {len(points)} points; the limit is {limits.OUTLINE_POINTS}"
-        )
-    points.flags.writeable = False
-    return points
-
-
 def _mesh_file(_: str, file: Any) -> Path:
     if not Path(file).is_file():
         raise InputError(f"there is no mesh file {Path(file).resolve()}")
     return Path(file).resolve()
+
+
+def _groups(name: str, groups: Any) -> dict[str, tuple[str | int, ...]]:
+    if not isinstance(groups, Mapping):
+        raise InputError(f'{name} must be a table, like {{body = "wall", far = [3, 4]}}')
+    found = {}
+    for part, own in groups.items():
+        words = own if isinstance(own, list | tuple | np.ndarray) and len(own) else [own]
+        found[choice("key of `groups`", part, ("body", "axis", "far", "fluid"))] = tuple(
+            str(word) if isinstance(word, str) else integer(f"{name}.{part}", word, 0, 2**31)
+            for word in words
+        )
+    return dict(sorted(found.items()))
 
 
 def _cells(name: str, cells: Any) -> tuple[int, ...]:
@@ -79,8 +78,9 @@ class Body:
         partial(number, low=0),
     )
     profile: Any = key(
-        "rows of (z, ρ) from pole to pole, or a function from [0, π] to (z, ρ)",
-        _profile,
+        "rows of (z, ρ) from pole to pole, a function from [0, π] to (z, ρ), rows of (X, Y) round "
+        "a contour, or a mask as an array or an image file",
+        lambda _, profile: profile_rows(profile),
         plain=False,
     )
     smoothing: float | None = key(
@@ -90,8 +90,12 @@ class Body:
     flip: bool = key("swap the front and the rear of a profile", boolean, False)
     file: Path | None = key("a gmsh .msh or .geo file", _mesh_file, plain=False)
     as_given: bool = key("solve on the cells of the mesh exactly as they are", boolean, False)
+    groups: Mapping[str, Any] | None = key(
+        "for any of body, axis, far and fluid, the names or numbers of its groups in the mesh",
+        _groups,
+    )
     drive: str = key(
-        "free for a swimmer, held for one that stays put, towed for a rigid body at the speed α_1(t)",
+        "free for a swimmer, held if it stays put, towed for a rigid body at the speed α_1(t)",
         partial(choice, known=DRIVES),
         "free",
     )

@@ -89,7 +89,8 @@ _BASIC = {
 _ELEMENTS = (
     _BASIC
     | {"terms", "strain"}
-    | _keys("body", "shape aspect rounding flip profile file as_given force absorbs capture")
+    | _keys("body", "shape aspect rounding flip profile file as_given groups")
+    | _keys("body", "force absorbs capture")
 )
 _SPHERES = {"body.shape": ("sphere",), "body.drive": ("free", "towed")}
 # The spectral method itself refuses an outline that turns out to have an edge or a tip.

@@ -16,8 +16,9 @@ from fem_squirm.fields import Field
 from fem_squirm.motion import Motion
 
 _SUMMARY_KEYS = """
-    mean_uptake mean_flux enhancement uptake_range error_estimate uptake_error converged reason
-    mean_speed power efficiency drag capacitance force pe epsilon pe_swim unknowns seconds method
+    mean_uptake mean_flux enhancement uptake_range error_estimate uptake_error outline_error
+    converged reason mean_speed power efficiency drag capacitance force pe epsilon pe_swim unknowns
+    seconds method
 """.split()  # noqa: SIM905
 
 
@@ -32,6 +33,7 @@ class ResultData:
         uptake_harmonics: J(t) = J[0] + 2 Re Σ_k J[k] e^{ikt}.
         error_estimate: Of ⟨J⟩, relative, from all sources.
         uptake_error: Estimate of the largest error in J(t), relative to ⟨J⟩.
+        outline_error: How far tracing leaves ⟨J⟩ uncertain, relative; None for an exact shape.
         reason: Why the tolerance was not met; None if it was.
         unknowns: Real unknowns, in space and time together.
         seconds: From meshing to the answer.
@@ -51,6 +53,7 @@ class ResultData:
     reason: str | None
     unknowns: int
     seconds: float
+    outline_error: float | None = None
     resolution: Resolution = field(default_factory=Resolution)
     notes: tuple[str, ...] = ()
     fields: dict[str, Field] = field(default_factory=dict)

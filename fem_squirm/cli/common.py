@@ -181,6 +181,7 @@ def print_result(result: Result) -> None:
             ("mean uptake", with_error(result.mean_uptake, result.error_estimate)),
             ("mean flux", with_error(result.mean_flux, result.error_estimate) if general else None),
             ("enhancement", None if body.surface_law.ideal else result.enhancement),
+            ("outline error", result.outline_error and f"{result.outline_error:.2g} (relative)"),
             ("uptake range", _uptake_range(result)),
             ("mean speed", result.mean_speed),
             ("power", result.power),

@@ -36,9 +36,12 @@ def run(args: argparse.Namespace) -> int:
     files.on_root(lambda: files.check_file(file, overwrite=args.overwrite))
     files.on_root(lambda: files.check_file(picture, overwrite=args.overwrite))
     from fem_squirm import api, viz
+    from fem_squirm.geometry.shapes import shape_of
 
     field = api.mesh(case, file)
-    files.on_root(lambda: viz.plot_mesh(field).save(picture))
+    shape = shape_of(case.body)
+    notes += shape.notes
+    files.on_root(lambda: viz.plot_mesh(field, shape.points).save(picture))
     cells = len(field.tessellate(1).cells)
     if args.json:
         common.print_json(

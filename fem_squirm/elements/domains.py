@@ -147,7 +147,7 @@ class MeshDomain:
 
 def given_domain(body: Body) -> MeshDomain | None:
     """The mesh that the user has asked to solve on, if there is one."""
-    return MeshDomain(load_mesh(body.file)) if body.as_given and body.file else None
+    return MeshDomain(load_mesh(body.file, body.groups)) if body.as_given and body.file else None
 
 
 def domain_of(field: Field, body: Body) -> Domain:
@@ -155,4 +155,4 @@ def domain_of(field: Field, body: Body) -> Domain:
     if isinstance(field, GridField):
         return GridDomain(field.grid)
     assert isinstance(field, MeshField) and body.file is not None
-    return MeshDomain(load_mesh(body.file))
+    return MeshDomain(load_mesh(body.file, body.groups))

@@ -48,7 +48,7 @@ class MappedOutline:
 
 def shape_of(body: Body) -> Shape:
     """The shape of any body."""
-    return shapes.shape_of(body) if body.file is None else load_mesh(body.file).shape
+    return shapes.shape_of(body) if body.file is None else load_mesh(body.file, body.groups).shape
 
 
 def mapped_body(body: Body) -> MappedOutline:

@@ -3,18 +3,15 @@
 import re
 import tomllib
 from collections.abc import Collection, Mapping
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from fem_squirm import limits, schema
+from fem_squirm import schema
 from fem_squirm.case import PECLET_KEYS, Body, Case
 from fem_squirm.errors import InputError, choice
 from fem_squirm.io import stroke_section
 from fem_squirm.io.decoding import read_text
-from fem_squirm.io.tables import Layout, read_table
+from fem_squirm.io.profile_files import read_profile
 from fem_squirm.strokes import Stroke
 
 _CASE_BYTES = 1_000_000
@@ -23,9 +20,6 @@ _SECTIONS = {name: tuple(schema.plain_keys(kind)) for name, kind in schema.secti
 _SECTIONS["stroke"] = stroke_section.KEYS
 _SECTIONS["body"] += ("file",)  # of a profile or of a mesh
 _NO_STROKE = "no stroke is given: use --stroke NAME|FILE, or [stroke] in a case file"
-_PROFILE = Layout(("z", "rho"), max_rows=limits.OUTLINE_POINTS)
-_WITH_CORNERS = replace(_PROFILE, columns=("z", "rho", "corner"))
-_PROFILE_WITH_R = replace(_PROFILE, columns=("z", "r"), fits=lambda rows: False)
 
 
 def load_case(path: str | Path | None, **overrides: Any) -> Case:
@@ -117,29 +111,13 @@ def section_from_mapping(name: str, mapping: Mapping[str, Any]) -> Any:
 def _body(keys: dict[str, Any]) -> Body:
     if keys.get("shape") == "profile":
         if "file" not in keys:
-            raise InputError('shape = "profile" needs `file`, a table of z and rho')
-        keys["profile"] = _read_profile(Path(keys.pop("file")))
+            raise InputError(
+                'shape = "profile" needs `file`, a table of z and rho or of X and Y, or a mask'
+            )
+        keys["profile"] = read_profile(Path(keys.pop("file")))
     elif "file" in keys and "shape" not in keys:
         raise InputError('`file` in [body] needs shape = "profile" or shape = "mesh"')
     return Body(**keys)
-
-
-def _read_profile(path: Path) -> np.ndarray:
-    table = read_table(path, _WITH_CORNERS, _PROFILE, _PROFILE_WITH_R)
-    z, rho = table.layout.columns[:2]
-    if len(set(table.units.values()) - {""}) > 1:
-        raise InputError(f"{path}: z is in {table.units[z]}, but {rho} is in {table.units[rho]}")
-    if _ends_at_zero(table[z]) and abs(table[rho][-1] - table[rho][0]) > np.ptp(table[rho]) / 4:
-        raise InputError(
-            f"{path}: the columns seem to be swapped, since it is z that starts and ends at 0, as "
-            "rho should. Without a header they are read as `z, rho`: put `rho, z` on the first line"
-        )
-    return np.column_stack([table[name] for name in table.layout.columns])
-
-
-def _ends_at_zero(column: np.ndarray) -> bool:
-    """Whether a column starts and ends near 0, as the distance from the axis does."""
-    return bool(np.abs(column[[0, -1]]).max() <= 0.05 * np.abs(column).max())
 
 
 def _normalised(mapping: Mapping[str, Any], folder: Path) -> dict[str, Any]:

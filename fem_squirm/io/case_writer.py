@@ -1,15 +1,16 @@
 """A `Case` as a case file, with its inputs beside it."""
 
 import json
-import shutil
 from pathlib import Path
 from typing import Any
 
 from fem_squirm import schema
 from fem_squirm.case import Body, Case
 from fem_squirm.io import files
+from fem_squirm.io.profile_files import write_profile
 from fem_squirm.io.stroke_files import write_saved_stroke
 from fem_squirm.io.text import one_line
+from fem_squirm.sources import copy_sources
 from fem_squirm.strokes import Stroke
 
 
@@ -42,11 +43,10 @@ def _stroke_keys(stroke: Stroke, folder: Path) -> dict[str, Any]:
 
 def _body_file(body: Body, folder: Path) -> dict[str, str]:
     if body.profile is not None:
-        header = ("z", "rho", "corner")[: body.profile.shape[1]]
-        files.write_csv(folder / "profile.csv", header, body.profile.tolist())
+        write_profile(folder / "profile.csv", body.profile)
         return {"file": "profile.csv"}
     if body.file is not None:
-        return {"file": shutil.copyfile(body.file, folder / f"body{body.file.suffix}").name}
+        return {"file": copy_sources(body.file, folder, "body").name}
     return {}
 
 
@@ -56,5 +56,11 @@ def _plain(values: Any) -> dict[str, Any]:
 
 
 def _assignments(keys: dict[str, Any]) -> list[str]:
+    return [f"{key} = {_toml(value)}" for key, value in keys.items()]
+
+
+def _toml(value: Any) -> str:
+    if isinstance(value, dict):
+        return f"{{{', '.join(_assignments(value))}}}"
     # For finite numbers, lists of them and printable strings, JSON is also TOML.
-    return [f"{key} = {json.dumps(value, ensure_ascii=False)}" for key, value in keys.items()]
+    return json.dumps(value, ensure_ascii=False)

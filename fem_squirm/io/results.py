@@ -133,6 +133,7 @@ def _result(record: Mapping[str, Any], folder: Path) -> ResultData:
         uptake_harmonics=signals["uptake"],
         error_estimate=_estimate(summary["error_estimate"]),
         uptake_error=_estimate(summary["uptake_error"]),
+        outline_error=summary.get("outline_error"),
         reason=summary["reason"],
         unknowns=int(summary["unknowns"]),
         seconds=float(summary["seconds"]),

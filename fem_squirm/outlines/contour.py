@@ -47,6 +47,8 @@ def is_contour(rows: np.ndarray) -> bool:
     one_sided = min(x.imag.max(), -x.imag.min()) <= 0.01 * reach
     # One side of a body ends on the axis, or is closed along it.
     ends, along = np.abs(x.imag[[0, -1]]).max(), np.abs(x.imag).min()
+    if abs(x.imag.max() + x.imag.min()) <= 1e-9 * reach:
+        return False  # Rows of (z, ±ρ) have named their axis, which a search might not choose.
     if one_sided and (
         along <= 1e-9 * reach or (ends <= 0.05 * reach and abs(x[0] - x[-1]) > 1.5 * steps.max())
     ):
@@ -188,9 +190,6 @@ def _axis(
     ]
     limit = max(1.5 * min(fit.fun for fit in fits), np.hypot(_SYMMETRIC * radius, 1.5 * noise))
     good = [fit.x for fit in fits if fit.fun <= limit]
-    # A contour that is given about Y = 0, as (z, ±ρ) is, has named its axis.
-    if abs(centroid.imag) < 1e-3 * radius and asymmetry(0) <= limit:
-        return centroid, 1, False
     longest = [angle for angle in good if spread(angle) > 0.99 * max(map(spread, good))]
     # A square is a cylinder, rather than a double cone.
     angle = min(longest, key=lambda angle: np.ptp((local * np.exp(-1j * angle)).real))

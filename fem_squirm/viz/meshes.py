@@ -2,6 +2,9 @@
 
 from typing import Any
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 from fem_squirm import host
 from fem_squirm.fields import Field, Tessellation
 from fem_squirm.viz.framing import Frame
@@ -10,10 +13,11 @@ from fem_squirm.viz.picture import PRINT_DPI, Picture, new_figure
 from fem_squirm.viz.sheet import fine_subdivisions, in_space
 
 
-def plot_mesh(field: Field) -> Picture:
+def plot_mesh(field: Field, points: ArrayLike = ()) -> Picture:
     """The curved cells of a field's mesh: in the whole domain, around the body and at its wall.
 
-    Only the half-plane ρ ≥ 0 is meshed, so only that is drawn.
+    Only the half-plane ρ ≥ 0 is meshed, so only that is drawn. The last view has dots at `points`,
+    the positions z + iρ from which the body was fitted.
     """
     fine = field.tessellate(fine_subdivisions(field))
     outline = field.outline(OUTLINE_POINTS)
@@ -38,6 +42,8 @@ def plot_mesh(field: Field) -> Picture:
         panel.image(_edges(fine, frame), 1.6 * PRINT_DPI, color="#0b3c5d", line_width=2.5)
         axes.set_title(title, fontsize="medium")
         axes.locator_params(nbins=5)
+    x = np.asarray(points, dtype=complex)
+    axes.scatter(x.real, x.imag, np.clip(1500 / max(len(x), 1), 1.5, 14), "#d1361b", lw=0, zorder=4)
     return Picture(figure)
 
 

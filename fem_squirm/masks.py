@@ -1,10 +1,41 @@
 """From a black-and-white image of one body to its contour."""
 
+from pathlib import Path
+
 import numpy as np
 
 from fem_squirm.errors import InputError
 
+SUFFIXES = (".png", ".tif", ".tiff")
+
 _SPECK = 0.05  # of the body's area: anything smaller is dirt, and anything larger a second body
+
+
+def read_contour(file: Path) -> np.ndarray:
+    """The contour of the body in an image file."""
+    from PIL import Image, UnidentifiedImageError
+
+    if file.suffix.lower() not in SUFFIXES:
+        raise InputError(f"{file} is not a .png or .tif mask: a case file can name a table")
+    try:
+        with Image.open(file, formats=("PNG", "TIFF")) as image:
+            if getattr(image, "n_frames", 1) > 1:
+                raise InputError("the file holds a stack of images: save the one that is wanted")
+            plain = len(image.getbands()) == 1 and image.mode != "P"
+            pixels = np.asarray(image if plain else image.convert("RGBA"))
+        return contour_of(pixels if plain else _clearest_channel(pixels))
+    except InputError as error:
+        raise InputError(f"{file}: {error}") from None
+    except UnidentifiedImageError:
+        raise InputError(f"{file} is not a PNG or TIFF image that can be read") from None
+    except (OSError, SyntaxError, ValueError, Image.DecompressionBombError) as error:
+        raise InputError(f"cannot read {file}: {getattr(error, 'strerror', 0) or error}") from None
+
+
+def _clearest_channel(pixels: np.ndarray) -> np.ndarray:
+    """A mask may be drawn in any colour, or on a clear ground."""
+    spread = pixels[::2, ::2].std(axis=(0, 1), dtype=np.float32)
+    return pixels[..., 3 if spread[3] >= 0.9 * spread.max() else spread.argmax()]
 
 
 def contour_of(image: np.ndarray) -> np.ndarray:
@@ -14,7 +45,7 @@ def contour_of(image: np.ndarray) -> np.ndarray:
     """
     from scipy import ndimage
 
-    image = np.asarray(image, dtype=float)
+    image = np.nan_to_num(np.asarray(image, dtype=np.float32))
     low, high = image.min(), image.max()
     if not low < high:
         raise InputError("the image is blank: it must show one body, in black and white")
