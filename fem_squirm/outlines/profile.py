@@ -24,7 +24,7 @@ from fem_squirm.outlines.points import (
     turns,
 )
 from fem_squirm.outlines.rounding import rounded
-from fem_squirm.outlines.smoothing import fair_outline
+from fem_squirm.outlines.smoothing import RELAXATION, fair_outline
 
 # Noise, as a part of the body's size. Below the first it is the rounding of exact numbers, and
 # counts in the error estimate. Below the second, lines, circles and joints still show through it.
@@ -182,9 +182,9 @@ def _traced(x: np.ndarray, marks: np.ndarray | None, noise: float, doubt: float)
     require_sound(outline, CROSSES)
     others: tuple[Outline, ...] = moved_outlines(outline, doubt)
     with suppress(InputError):
-        closer, _ = fair_outline(x, corners, noise, order=3, strictness=1.2)
-        require_sound(closer, CROSSES)
-        others += (closer,)
+        stiffer, _ = fair_outline(x, corners, noise, RELAXATION / 8)
+        require_sound(stiffer, CROSSES)
+        others += (stiffer,)
     note = (
         f"The outline was smoothed: its points lie {distance:.2g} (rms, in their own units) "
         "from the body that was solved, and `outline_error` says how much tracing may matter. "

@@ -16,7 +16,11 @@ from fem_squirm.outlines.outline import Outline
 from fem_squirm.outlines.splines import Basis, Splines
 
 _SPANS = 72  # along the whole meridian, for pixels; finer noise gets up to twice as many
-_ROUNDS = 70
+_ROUNDS, _POLISH = 70, 4
+_ORDER = 4  # of the differences that are penalised
+# The stiffest curve within the noise is biased: it eases every change of curvature. Of the factors
+# 1, 30 and 500, the second gave the best ⟨J⟩ on 50 tracings, and the third the next best.
+RELAXATION = 60
 _SLIDING = 0.03  # the weight of a point's offset along the curve, beside its distance from it
 _ANCHOR = 1e-3  # the weight of its offset from where it began, which keeps the curve from looping
 _DEVIATIONS = 3.2  # the mean of a run of true noise is rarely larger, in its standard deviations
@@ -25,7 +29,7 @@ _LASTING = 0.9
 
 
 def fair_outline(
-    x: np.ndarray, corners: np.ndarray, noise: float, order: int = 4, strictness: float = 1.0
+    x: np.ndarray, corners: np.ndarray, noise: float, relaxation: float = RELAXATION
 ) -> tuple[Outline, float]:
     """The outline, and the root-mean-square distance of the points from it.
 
@@ -33,8 +37,7 @@ def fair_outline(
         x: Positions from the front pole to the rear.
         corners: Which of them are at edges or tips.
         noise: Their root-mean-square scatter.
-        order: Of the differences that are penalised.
-        strictness: Above 1, the curve follows the points more closely than the noise demands.
+        relaxation: The factor by which all weights are lowered at the end.
     """
     x, corners = _filled(x, corners)
     origin, scale = x.real.mean(), np.abs(x - x.real.mean()).max()
@@ -43,18 +46,17 @@ def fair_outline(
     ends = t[np.r_[0, 1 + np.flatnonzero(corners[1:-1]), -1]]
     spans = _SPANS * np.clip((1e-3 / noise) ** 0.25, 1, 2)
     basis = Basis(ends, spans, (corners[0], corners[-1]))
-    differences, places = basis.differences(order)
+    differences, places = basis.differences(_ORDER)
     x, t, counts = _binned(x, t, int(4 * spans))
     # At first only waves as long as the meridian pass. Any stiffer, and round-off would show.
-    weights = np.full(len(places), min(len(x) / spans * (spans / (2 * np.pi)) ** (2 * order), 2e9))
+    weights = np.full(len(places), min(len(x) / spans * (spans / (2 * np.pi)) ** (2 * _ORDER), 2e9))
 
     anchors = basis.at(t)
-    anchored, pull = (
-        _ANCHOR * (anchors.conj().T @ anchors).real,
-        _ANCHOR * (x @ anchors.conj()).real,
-    )
+    anchored = _ANCHOR * (anchors.conj().T @ anchors).real
+    pull = _ANCHOR * (x @ anchors.conj()).real
     heading = np.ones(len(x), dtype=complex)
-    for sweep in range(_ROUNDS):
+    last = _ROUNDS
+    for sweep in range(_ROUNDS + _POLISH):
         values = basis.at(t) * heading.conj()[:, None]
         local, sliding = x * heading.conj(), max(_SLIDING, 0.5**sweep)
         matrix = anchored + values.imag.T @ values.imag + sliding * values.real.T @ values.real
@@ -62,13 +64,17 @@ def fair_outline(
         load = pull + values.imag.T @ local.imag + sliding * values.real.T @ local.real
         curve = basis.curve(np.linalg.solve(matrix, load))
         t, heading, distances = _projected(curve, x, t)
-        strained = _strained(distances, counts, noise / strictness)
+        strained = _strained(distances, counts, noise)
         if sweep > 5 and not strained.any():
+            last = min(last, sweep)
+        if sweep >= last + _POLISH:
             break
-        if strained.any() and sweep > 1:
+        if sweep == last:
+            weights /= relaxation
+        elif 1 < sweep < last and strained.any():
             gap = np.abs(places[:, None] - t[strained]).min(axis=1)
             # The stiffer the curve, the further off a weight still holds it.
-            reach = np.maximum(weights, 1) ** (0.5 / order) * 2 / spans
+            reach = np.maximum(weights, 1) ** (0.5 / _ORDER) * 2 / spans
             weights *= 0.4 ** np.exp(-((gap / reach) ** 2))
 
     arcs = [section(arc, *span) for arc, span in zip(curve.arcs, pairwise(ends), strict=True)]
