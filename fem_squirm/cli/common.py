@@ -25,7 +25,7 @@ def add_stroke_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--stroke",
         metavar="NAME|FILE",
-        help="treadmill, A, B, C, optimal-slip, none, or a table of t, alpha_1, ... or of t, mu0, mu",
+        help="treadmill, A, B, C, optimal-slip, none, or a table: t, alpha_1, ... or t, mu0, mu",
     )
     parser.add_argument(
         "--period", type=float, metavar="T", help="of a table, in the units of its t (default 2π)"

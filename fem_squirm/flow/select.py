@@ -32,7 +32,7 @@ def _flows(case: Case, tol: float) -> tuple[Flow, Flow]:
 
 
 def mobility(body: Body, modes: int, lagrangian: bool) -> Mobility:
-    """Of the first modes of the force-free body, with its drift in unit strain, to optimise with."""
+    """Of the first modes of the force-free body, with its drift in unit strain."""
     if body.shape == "sphere":
         return Mobility.of_sphere(modes)
     from fem_squirm.flow.general import general_mobility

@@ -19,8 +19,8 @@ from fem_squirm.physics.surface_laws import SurfaceLaw
 class Transport:
     """The matrices of one problem on one space.
 
-    The far boundary has ∂c/∂r + (1/r + ε q/2 − ε⟨u⟩·e_r/2) c = 0, where q is |⟨U⟩| plus the speed of
-    the ambient strain. That is exact for a point source in a stream. Its last term is just what
+    The far boundary has ∂c/∂r + (1/r + ε q/2 − ε⟨u⟩·e_r/2) c = 0, where q is |⟨U⟩| plus the speed
+    of the ambient strain. That is exact for a point source in a stream. Its last term is just what
     turns the mean advection into its skew part.
 
     Attributes:

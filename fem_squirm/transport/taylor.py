@@ -52,7 +52,7 @@ def taylor_orders(result: ResultData, solution: Solution) -> dict[str, float]:
     n, k = np.indices(alpha.shape)
     noise = rng.normal(size=alpha.shape) + 1j * rng.normal(size=alpha.shape) * (k > 0)
     noise *= (
-        result.motion.velocity_scale
+        (result.motion.velocity_scale or 1)
         / 2.0 ** (n + k)
         * (n < min(discrete.level.modes, len(found.gradient)))
     )

@@ -7,7 +7,6 @@ import numpy as np
 
 from fem_squirm import api, fourier
 from fem_squirm.case import Case
-from fem_squirm.physics.surface_laws import SurfaceLaw
 from fem_squirm.result import Result
 from fem_squirm.studies import report
 from fem_squirm.studies.compare.gaps import field_difference, mean_error, signal_error
@@ -62,7 +61,7 @@ class Predictor:
         errors = np.array([mean_error(result) for result in results])
         # d⟨J⟩/d log Pe: ⟨J⟩ grows no faster than √Pe, and ⟨J⟩ − 1 no faster than Pe².
         slope = values / 2
-        if case.body.surface_law == SurfaceLaw():
+        if case.body.surface_law.ideal:
             slope = np.minimum(slope, 2 * abs(values - 1))
         rounding = slope * table.point_rounding[key] / np.where(peclet > 0, peclet, 1)
         return Prediction(values, errors, rounding, results)
