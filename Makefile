@@ -5,13 +5,16 @@ BIN := .venv/bin
 export OMP_NUM_THREADS ?= 1
 export OPENBLAS_NUM_THREADS ?= 1
 
-.PHONY: demo test lint bench paper setup
+.PHONY: demo test validate lint bench paper setup
 
 demo: setup
 	$(BIN)/python demos/first_solve.py $(ARGS)
 
 test: setup
 	$(BIN)/python -m pytest -n 2 $(ARGS)
+
+validate: setup
+	$(BIN)/python -m pytest -n 2 -m validate $(ARGS)
 
 lint: setup
 	$(BIN)/python -m ruff check .
