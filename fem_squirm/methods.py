@@ -94,8 +94,11 @@ _ELEMENTS = (
 )
 _SPHERES = {"body.shape": ("sphere",), "body.drive": ("free", "towed")}
 # The spectral method itself refuses an outline that turns out to have an edge or a tip.
-_SMOOTH = _BASIC | _keys("body", "shape aspect rounding flip profile")
-_OUTLINES = {"body.shape": ("sphere", "spheroid", "profile")}
+_SMOOTH = _BASIC | {"strain"} | _keys("body", "shape aspect rounding flip profile force")
+_OUTLINES = {
+    "body.shape": ("sphere", "spheroid", "profile"),
+    "body.drive": ("free", "held", "towed"),
+}
 
 METHODS = {
     method.name: method

@@ -139,7 +139,7 @@ def _slips(case: Case, outline: Outline, alpha: np.ndarray, cut: bool = False) -
 
 def _move(case: Case, slips: kinds.Slips, flows: Flows, capacitance: float) -> Motion:
     """How the drive moves a body with these flows."""
-    mobility = Mobility(flows.speeds[2:], flows.power, flows.drag)
+    mobility = Mobility(flows.speeds[2:], flows.power, flows.drag, case.strain * flows.speeds[1])
     return case.body.propulsion.motion(mobility, slips.amplitudes, capacitance)
 
 
@@ -157,7 +157,7 @@ def _on_body(
     speed = level.motion.speed_harmonics
     sizes = np.sqrt(fourier.mean_product(slips.amplitudes, slips.amplitudes))
     rigid = np.abs(speed).sum() + np.abs(level.flows.speeds[2:]) @ sizes
-    sizes = np.r_[rigid, abs(getattr(case, "strain", 0) or 0), sizes]
+    sizes = np.r_[rigid, abs(case.strain), sizes]
     parts = BodyParts(level.flows, metric, sizes)
     posed = _assemble(case, parts, metric, slips.amplitudes, level.motion, motion)
     return replace(posed, distance=distance)
@@ -182,7 +182,7 @@ def _assemble(
     case: Case, parts: Parts, metric: Metric, slips: np.ndarray, own: Motion, whole: Motion
 ) -> Posed:
     """The problem in which the body has the speed of `own`, and ε is based on `whole`."""
-    unit, strain = metric.unit, getattr(case, "strain", 0) or 0
+    unit, strain = metric.unit, case.strain
     slips = slips if case.body.propulsion.slips else 0 * slips
     free = unit * Flow.of(parts, slips, strain=strain).speed
     top = max(len(free), len(own.speed_harmonics)) - 1

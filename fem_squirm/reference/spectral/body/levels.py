@@ -96,14 +96,18 @@ def _level(wall: Wall, slips: Slips, move: Callable[[Flows, float], Motion]) -> 
 
 
 def _gap(rough: Motion, fine: Motion) -> float:
-    """The largest relative change in U(t), the capacitance, and the efficiency or its factors."""
+    """The largest relative change in U(t), the force, the capacitance, and η or its factors."""
     scale = fine.velocity_scale or max(abs(fine.mean_speed), 1)
     speed = np.abs(rough.speed_harmonics - fine.speed_harmonics)
-    # A mean speed that all but vanishes is measured against the scale of the stroke.
-    mean = abs(fine.mean_speed) if abs(fine.mean_speed) > 1e-3 * scale else scale
+
+    def size(mean: float) -> float:
+        """A mean that all but vanishes is measured against the scale of the stroke."""
+        return abs(mean) if abs(mean) > 1e-3 * scale else scale
+
     power = abs(rough.velocity_scale**2 - fine.velocity_scale**2) / scale**2
     return max(
         float(speed @ fourier.weights(len(speed) - 1)) / scale,
         abs(rough.capacitance / fine.capacitance - 1),
-        float(2 * speed[0] / mean) + power + abs(rough.drag / fine.drag - 1),
+        abs((rough.force or 0) - (fine.force or 0)) / size(fine.force or 0),
+        float(2 * speed[0] / size(fine.mean_speed)) + power + abs(rough.drag / fine.drag - 1),
     )
