@@ -18,6 +18,7 @@ from fem_squirm.io.owners import Owners
 from fem_squirm.methods import METHODS, Method
 from fem_squirm.motion import Motion
 from fem_squirm.outlines.shapes import shape_of
+from fem_squirm.progress import shown, task
 from fem_squirm.result import Result
 from fem_squirm.result_data import ResultData
 from fem_squirm.strokes import Stroke, named
@@ -50,25 +51,34 @@ def with_case_keywords[**P, T](function: Callable[P, T]) -> Callable[P, T]:
 
 @with_case_keywords
 def solve(
-    problem: Problem, *, method: str = "fem", adjoint: bool = False, comm: Any = None, **keys: Any
+    problem: Problem,
+    *,
+    method: str = "fem",
+    adjoint: bool = False,
+    comm: Any = None,
+    progress: bool = True,
+    **keys: Any,
 ) -> Result:
     """The periodic state of a stroke, a named stroke or a `Case`, to the accuracy `tol`.
 
     The keywords of `Case` override those of a case. `adjoint` adds the field g to the result.
     The ranks of `comm`, by default all, share the solve, and each gets the whole result.
     A result that misses its tolerance has `converged` false and a `reason`.
+    On a terminal and in a notebook, a solve that takes long shows its `progress` on stderr.
     """
     chosen = METHODS[choice("method", method, METHODS)]
-    with parallel.together(comm, chosen.shared):
+    with parallel.together(comm, chosen.shared), shown(progress), task(method):
         case = as_case(problem, **keys)
         chosen.check(case, adjoint)
         return _finished(chosen.run(case, comm, adjoint), chosen, comm)
 
 
 @with_case_keywords
-def gradient(problem: Problem, *, check: bool = False, comm: Any = None, **keys: Any) -> Gradient:
+def gradient(
+    problem: Problem, *, check: bool = False, comm: Any = None, progress: bool = True, **keys: Any
+) -> Gradient:
     """⟨J⟩ with its derivatives, by the adjoint. `check` adds a Taylor test of each."""
-    with parallel.together(comm):
+    with parallel.together(comm), shown(progress), task("gradient"):
         case = as_case(problem, **keys)
         METHODS["fem"].check(case, adjoint=True)
         ranks = parallel.ranks(comm)
@@ -89,12 +99,13 @@ def swim(
     body: Body | None = None,
     tol: float | None = None,
     strain: float | None = None,
+    progress: bool = True,
 ) -> Motion:
     """The flow alone: speed, power, efficiency, drag and capacitance."""
     case = as_case(problem, pe=0, body=body, tol=tol, strain=strain)
     from fem_squirm.flow.select import flows
 
-    with parallel.single_threaded():
+    with parallel.single_threaded(), shown(progress), task():
         flow = flows(case, case.tol)[1]
     converged = flow.motion.error_estimate <= case.tol
     return replace(flow.motion, converged=converged, notes=_notes(case, flow.notes))
@@ -135,6 +146,7 @@ def _finished(data: ResultData, method: Method, comm: Any) -> Result:
     return Result.of(replace(data, notes=_notes(case, data.notes)), Owners.of(comm, method.shared))
 
 
+@task("in still fluid")
 def _in_still_fluid(case: Case, method: Method, comm: Any) -> ResultData:
     """The same body and surface law at rest, with no terms of the user's."""
     body = replace(case.body, drive="free", force=None, as_given=False)

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from fem_squirm import progress
 from fem_squirm.case import Body, Case, Resolution
 from fem_squirm.errors import InputError
 from fem_squirm.outlines.outline import SHARP, Outline
@@ -16,6 +17,7 @@ _TOL = 3e-4  # of the solves, whose true errors are far smaller, and are mostly 
 _FACTOR = 3  # docs/bodies.md gives the survey that this rests on
 
 
+@progress.task("outline error")
 def outline_error(result: ResultData, solve: Callable[[Case], ResultData]) -> float | None:
     """A multiple of the largest relative change of ⟨J⟩ among outlines that fit the tracing as well.
 

@@ -15,7 +15,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
-from fem_squirm import parallel
+from fem_squirm import parallel, progress
 from fem_squirm.cli import status
 from fem_squirm.errors import InputError, choice
 from fem_squirm.version import __version__
@@ -112,7 +112,8 @@ def _attempt(argv: list[str]) -> tuple[int, str]:
     """The exit status, and the message if the command failed."""
     try:
         args = _parse(argv)
-        code = args.run(args)
+        with progress.shown(not args.quiet):
+            code = args.run(args)
         sys.stdout.flush()
         return code, ""
     except SystemExit as stop:  # --help and --version
@@ -147,6 +148,7 @@ def _parse(argv: list[str]) -> argparse.Namespace:
         if name == chosen:  # the others are not imported, so that help and errors come at once
             module = importlib.import_module(f"fem_squirm.cli.{name}")
             module.add_arguments(command)
+            command.add_argument("--quiet", action="store_true", help="show no progress")
             command.set_defaults(run=module.run)
     with contextlib.redirect_stdout(sys.stdout if parallel.is_root() else io.StringIO()):
         args, unknown = parser.parse_known_args(argv)

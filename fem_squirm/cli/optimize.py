@@ -39,7 +39,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--strain", type=float, metavar="X", help="of the ambient flow, for unit power")
     add("--out", type=Path, metavar="DIR", help="save in this folder, or resume from it")
-    add("--quiet", action="store_true", help="show no progress bar")
     common.add_json_argument(parser)
 
 
@@ -62,7 +61,6 @@ def run(args: argparse.Namespace) -> int:
             tol=keys.get("tol", driver.TOL),
             iterations=args.iterations,
             out=args.out,
-            progress=not args.quiet,
         )
     except KeyboardInterrupt:
         if args.out is not None:

@@ -48,7 +48,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--workers", type=int, metavar="N", help="default: one for each core")
     parser.add_argument("--retry", action="store_true", help="solve failed cases again")
     parser.add_argument("--overwrite", action="store_true", help="discard an earlier sweep's rows")
-    parser.add_argument("--quiet", action="store_true", help="show no progress bar")
     common.add_json_argument(parser)
 
 
@@ -61,7 +60,6 @@ def run(args: argparse.Namespace) -> int:
         workers=args.workers,
         overwrite=args.overwrite,
         retry=args.retry,
-        progress=not args.quiet,
     )
     missed = [row for row in rows if not row["converged"]]
     failed = sum(row["failed"] for row in missed)

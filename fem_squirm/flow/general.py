@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from dataclasses import replace
 from functools import lru_cache
+from itertools import count
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fem_squirm import fourier
+from fem_squirm import fourier, progress
 from fem_squirm.case import Body, Case
 from fem_squirm.fields import Grid, GridField
 from fem_squirm.flow.flow import Flow, Sites, stroke_errors
@@ -54,6 +55,7 @@ def _streams(sites: Sites, field: GridField, ambient: ArrayLike, decay: int) -> 
     return sites.position.imag[:, None] ** 2 * (fading * sites.sample(field) + ambient)
 
 
+@progress.task("flow")
 def general_flows(case: Case, tol: float) -> tuple[Flow, Flow]:
     """Flows of two degrees and domains whose motions agree to `tol`, if that is affordable."""
     body, shape, drive = mapped_body(case.body), shape_of(case.body), case.body.propulsion
@@ -73,7 +75,11 @@ def general_flows(case: Case, tol: float) -> tuple[Flow, Flow]:
     floor, degree = sum(errors.values()), 4 if tol > 1e-5 else 6
     fineness, gap = 0.4 * tol ** (-1 / (2 * degree)), np.inf
     grid = flow_grid(body, stroke, modes, degree, fineness)
-    while True:
+    for attempt in count(1):
+        unknowns = int(np.prod(grid.cells)) * (degree + 2) ** 2
+        progress.report(
+            round=attempt, unknowns=unknowns, estimate=gap if attempt > 1 else "to come"
+        )
         coarse, fine = (
             _flow(_stokes(body, level, p, max(case.stroke.modes * (modes > 1), SPLIT_MODES)), case)
             for level, p in ((replace(grid, s=grid.s[:-1]), degree), (grid, degree + 2))

@@ -1,6 +1,5 @@
 """One optimisation, from the user's arguments to an independent solve of the stroke found."""
 
-import sys
 from dataclasses import replace
 from pathlib import Path
 
@@ -16,6 +15,7 @@ from fem_squirm.optimization.optimum import Optimum
 from fem_squirm.optimization.problem import SearchProblem
 from fem_squirm.optimization.search import COLUMNS, SearchState
 from fem_squirm.optimization.space import StrokeFamily
+from fem_squirm.progress import counter, shown
 from fem_squirm.result import Result
 from fem_squirm.strokes import Stroke
 
@@ -65,12 +65,12 @@ def optimize(
     saved = None if place is None else on_root(lambda: folder.resume(place, problem))
     if parallel.launched_size() > 1:
         parallel.ranks(None)  # the root searches alone, and must not start PETSc alone
-    with parallel.single_threaded():
+    with parallel.single_threaded(), shown(progress):
         family = stages.space_of(problem)
         if place is not None and saved is not None and (place / "result.json").is_file():
             # Before the search goes on, since it withdraws the result of an earlier state.
             on_root(lambda: folder.require_own_result(place, _case(problem, family, saved, tol)))
-        state = on_root(lambda: _search(problem, family, saved, iterations, place, progress))
+        state = on_root(lambda: _search(problem, family, saved, iterations, place))
         result = _result(problem, family, state, case.tol, place)
     return Optimum(
         result=result,
@@ -89,21 +89,12 @@ def _search(
     saved: SearchState | None,
     iterations: int,
     place: Path | None,
-    progress: bool,
 ) -> SearchState:
-    from tqdm import tqdm
-
     state = saved or SearchState.start(space, problem.seed)
     if stages.finished(state, iterations):
         return state
     # No total: nearly every search settles long before its limit.
-    with tqdm(
-        initial=len(state.history),
-        desc=problem.name,
-        unit=" iterations",
-        disable=not progress,
-        mininterval=0.2 if sys.stderr.isatty() else 5,
-    ) as bar:
+    with counter(problem.name, " iterations", len(state.history)) as bar:
 
         def report(row: np.ndarray) -> None:
             last = dict(zip(COLUMNS, row, strict=True))

@@ -8,7 +8,7 @@ from mpi4py import MPI
 
 import numpy as np
 
-from fem_squirm import limits
+from fem_squirm import limits, progress
 from fem_squirm.case import Case
 from fem_squirm.elements.domains import GridDomain
 from fem_squirm.flow.flow import Flow
@@ -61,18 +61,23 @@ class _Plan:
         return self.fine.nodes <= _NODES and self.fine.unknowns <= _UNKNOWNS
 
 
+@progress.task()
 def solve_to_tolerance(case: Case, comm: MPI.Comm) -> Estimated:
     """The solution to `case.tol`, or the best that was found. `case.resolution` is ignored."""
     plan, scales = _first_plan(case, max(case.tol, _FINEST_TOL))
     tol = scales.tol
     best: Estimated | None = None
     fine, stalled = None, 0
-    for _ in range(_ROUNDS):
+    for count in range(_ROUNDS):
+        known = best.error.mean if best else "to come"
+        progress.report(round=count + 1, unknowns=plan.fine.unknowns, estimate=known)
         plan, coarse = _solve_coarse(case, plan, scales, comm, fine)
+        progress.report(unknowns=plan.fine.unknowns)
         discrete = Discrete(case, plan.flows[1], plan.fine, comm)
         fine = solve_level(discrete, coarse.rtol, coarse, scales.reach(plan.fine.modes))
         budget = estimate.budget(coarse, fine, scales)
         error = sum(budget.values(), Uncertainty(0, 0))
+        progress.report(estimate=error.mean)
         if error.over(case.tol) <= 1:
             return Estimated(fine, error)
 

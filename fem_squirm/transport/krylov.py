@@ -8,7 +8,7 @@ from mpi4py import MPI
 import numpy as np
 from petsc4py import PETSc
 
-from fem_squirm import parallel
+from fem_squirm import parallel, progress
 from fem_squirm.errors import InputError
 
 _MAX_ITERATIONS = 1000
@@ -20,11 +20,14 @@ class _Shell:
     apply: Callable[[np.ndarray], np.ndarray]
     comm: MPI.Comm
     failure: BaseException | None = None
+    products: int = 0
 
     def mult(self, _: PETSc.Mat, x: PETSc.Vec, y: PETSc.Vec) -> None:
         try:
             if self.failure is not None:
                 raise self.failure
+            self.products += 1
+            progress.report(iteration=self.products)
             # PETSc's next step is collective, so all the ranks must learn of a failure here.
             with parallel.together(self.comm):
                 y.array[:] = self.apply(x.array_r)
@@ -33,6 +36,7 @@ class _Shell:
             y.array[:] = np.nan
 
 
+@progress.task("GMRES")
 def gmres(
     apply: Callable[[np.ndarray], np.ndarray], rhs: np.ndarray, target: float, comm: MPI.Comm
 ) -> tuple[np.ndarray, int]:

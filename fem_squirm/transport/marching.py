@@ -9,7 +9,7 @@ from mpi4py import MPI
 
 import numpy as np
 
-from fem_squirm import fourier
+from fem_squirm import fourier, progress
 from fem_squirm.case import Case
 from fem_squirm.elements import forms
 from fem_squirm.elements.condensation import Factor
@@ -109,6 +109,7 @@ def march(case: Case) -> ResultData:
         drift = _drift(np.mean(fine.uptake, axis=1), result)
         error = direct.error + stepping + Uncertainty(drift, drift)
         periods = len(fine.uptake)
+        progress.report(period=periods, unknowns=nodes * steps, estimate=error.mean)
         if error.over(case.tol) <= 1:
             reason = None
             break

@@ -9,7 +9,7 @@ from mpi4py import MPI
 
 import numpy as np
 
-from fem_squirm import limits
+from fem_squirm import limits, progress
 from fem_squirm.case import Case, Resolution
 from fem_squirm.elements.domains import Domain, given_domain
 from fem_squirm.flow.select import flows
@@ -56,6 +56,7 @@ def estimated_solution(case: Case, comm: MPI.Comm) -> Estimated:
     level = level.overridden(fixed)
     last = np.inf
     while True:
+        progress.report(unknowns=level.unknowns)
         discrete = Discrete(case, exact.discrete.flow, level, comm)
         solution = solve_level(discrete, exact.rtol, exact)
         error = yardstick.error + Uncertainty(

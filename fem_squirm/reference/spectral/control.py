@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fem_squirm import fourier
+from fem_squirm import fourier, progress
 from fem_squirm.reference.spectral.ladder import Ladder
 from fem_squirm.reference.spectral.periodic import State, periodic_state
 from fem_squirm.reference.spectral.pointwise import largest_value, surface_flux
@@ -102,6 +102,8 @@ class _Search:
 
     def __init__(self, ladder: Ladder, work: float) -> None:
         self.ladder, self.krylov_tol = ladder, krylov_tol(ladder)
+        self.rounds = 1
+        progress.report(round=1, unknowns=ladder.first().unknowns, estimate="to come")
         first = periodic_state(ladder.problem, ladder.first(), self.krylov_tol, work=work / 4)
         self.states = {first.size: first}
         self.work = work - first.work
@@ -202,6 +204,9 @@ class _Search:
             raise _ExhaustedError("a finer grid would pass the spectral solver's bound on size")
         if self.work <= 0:
             raise _ExhaustedError("the spectral solver reached its bound on work")
+        self.rounds += 1
+        known = float(self.best.errors[0]) if np.isfinite(self.best.errors[0]) else "to come"
+        progress.report(round=self.rounds, unknowns=size.unknowns, estimate=known)
         state = periodic_state(self.ladder.problem, size, self.krylov_tol, start, self.work)
         self.work -= state.work
         if not state.krylov_error <= max(self.ladder.tol, self.best.errors[0] / 100):

@@ -8,6 +8,7 @@ from fem_squirm import api, parallel
 from fem_squirm.case import PECLET_KEYS, Case
 from fem_squirm.errors import InputError, choice, number
 from fem_squirm.io.owners import Owners
+from fem_squirm.progress import shown, task
 from fem_squirm.studies.compare.against import check_table
 from fem_squirm.studies.compare.methods import compare_methods
 from fem_squirm.studies.compare.outcome import Outcome
@@ -21,6 +22,7 @@ def compare(
     against: str | Path | None = None,
     accuracy: float | None = None,
     comm: Any = None,
+    progress: bool = True,
     **keys: Any,
 ) -> Outcome:
     """Whether `methods` agree within their own error estimates. By default, all that apply run.
@@ -34,7 +36,8 @@ def compare(
     if against is not None and not has_peclet:
         keys["pe"] = 0
     case = api.as_case(problem, **keys)
-    return compare_case(case, has_peclet, methods, against, accuracy, comm)
+    with shown(progress):
+        return compare_case(case, has_peclet, methods, against, accuracy, comm)
 
 
 def compare_case(
@@ -50,7 +53,7 @@ def compare_case(
         names = [methods] if isinstance(methods, str) else methods
         methods = list(dict.fromkeys(choice("method", name, api.METHODS) for name in names))
     shared = any(api.METHODS[name].shared for name in methods or api.METHODS)
-    with parallel.together(comm, shared):
+    with parallel.together(comm, shared), task("compare"):
         outcome = _compare(case, has_peclet, methods, against, accuracy, comm)
         return outcome._held_by(Owners.of(comm, shared))
 

@@ -7,7 +7,9 @@ from fem_squirm import api, parallel
 from fem_squirm.case import Case, Resolution
 from fem_squirm.errors import InputError
 from fem_squirm.io.owners import Owners
+from fem_squirm.progress import report, shown, task
 from fem_squirm.result import Result
+from fem_squirm.result_data import ResultData
 from fem_squirm.studies.refine import ladder
 from fem_squirm.studies.refine.richardson import CAUTION, Limit, extrapolate
 from fem_squirm.studies.refine.study import Level, Refinement
@@ -18,7 +20,13 @@ _ROUND_OFF = 2e-12
 
 @api.with_case_keywords
 def refine(
-    problem: api.Problem, *, vary: str | None = None, levels: int = 4, comm: Any = None, **keys: Any
+    problem: api.Problem,
+    *,
+    vary: str | None = None,
+    levels: int = 4,
+    comm: Any = None,
+    progress: bool = True,
+    **keys: Any,
 ) -> Refinement:
     """⟨J⟩ at several levels of one setting, with the observed order and the extrapolated value.
 
@@ -26,7 +34,7 @@ def refine(
     on a mesh of one's own. `resolution` gives the first level of that setting, and holds others.
     What it leaves open is as in the automatic solve to `tol`. The other keywords are `solve`'s.
     """
-    with parallel.together(comm):
+    with parallel.together(comm), shown(progress), task("refine"):
         return _refine(api.as_case(problem, **keys), vary, levels, comm)._held_by(Owners.of(comm))
 
 
@@ -49,10 +57,11 @@ def _refine(case: Case, vary: str | None, levels: int, comm: Any) -> Refinement:
         except InputError as error:
             remedy = "use fewer levels, or start lower"
             raise InputError(f"at the finest level {error}: {remedy}") from None
-        # Without their fields, which on fine levels are large
-        results = [
-            replace(solve_fixed(case, each, ranks, _RTOL), fields={}) for each in plan.levels
-        ]
+        results: list[ResultData] = []
+        for each in plan.levels:
+            report(level=f"{len(results) + 1} of {len(plan.levels)}", unknowns=each.unknowns)
+            # Without its fields, which on fine levels are large
+            results.append(replace(solve_fixed(case, each, ranks, _RTOL), fields={}))
 
     values = [result.mean_uptake for result in results]
     noise = 10 * _RTOL if finest.harmonics else _ROUND_OFF

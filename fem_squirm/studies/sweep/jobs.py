@@ -54,7 +54,8 @@ def solve_row(job: Job, method: str) -> Row:
     try:
         with _ONE_SOLVE:
             case = job.make()
-            return _row_of(api.solve(case, method=method, comm=parallel.mpi().COMM_SELF))
+            alone = parallel.mpi().COMM_SELF
+            return _row_of(api.solve(case, method=method, comm=alone, progress=False))
     except Exception as error:
         return failure(error, case)
 

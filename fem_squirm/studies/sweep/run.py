@@ -1,6 +1,5 @@
 """A sweep from start to end."""
 
-import sys
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Executor
 from contextlib import AbstractContextManager, closing, nullcontext
@@ -8,12 +7,12 @@ from functools import partial
 from pathlib import Path
 
 import loky
-from tqdm import tqdm
 
 from fem_squirm import parallel
 from fem_squirm.case import Case
 from fem_squirm.errors import InputError, choice, integer
 from fem_squirm.io.files import on_root
+from fem_squirm.progress import counter, shown
 from fem_squirm.studies.sweep import executors
 from fem_squirm.studies.sweep.dispatch import Task, portable_task, rows_from
 from fem_squirm.studies.sweep.identity import fingerprint, version_1
@@ -74,7 +73,8 @@ def sweep(
             tasks = ((index, task_of(index)) for index in missing)
             with (
                 closing(rows_from(slots, jobs, tasks)) as rows,
-                _bar(jobs, missing, progress) as bar,
+                shown(progress),
+                counter("", "case", len(jobs) - len(missing), len(jobs)) as bar,
             ):
                 for index, row in rows:
                     journal.add(index, row)
@@ -114,10 +114,3 @@ def _place(
             f"of Dask, not {executor!r}"
         )
     return nullcontext([executor] * _QUEUED)
-
-
-def _bar(jobs: Sequence[Job], missing: Sequence[int], shown: bool) -> tqdm:
-    # Into a log file, a line now and then is enough.
-    interval = 0.2 if sys.stderr.isatty() or "ipykernel" in sys.modules else 5
-    done = len(jobs) - len(missing)
-    return tqdm(total=len(jobs), initial=done, unit="case", disable=not shown, mininterval=interval)
