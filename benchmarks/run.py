@@ -1,33 +1,164 @@
-"""Time against achieved error, side by side in one run. Nothing else should be running.
+"""Today's code beside an earlier commit and other rivals, in one run on a quiet machine.
 
-    python benchmarks/run.py [--only PART ...] [--pypesh PYTHON]
+    python benchmarks/run.py [--only PART_OR_ROW ...] [--list] [--repeats N] [--patience SECONDS]
+                             [--baseline COMMIT] [--pypesh PYTHON]
 
-Each time is the least of several runs, with forms compiled but no mesh or matrix kept, and includes
-the error estimate. Errors are against the spectral solver at a far tighter tolerance.
+Each solve is timed in a process of its own, which is warm but has not seen the case. The time
+includes the outline, the mesh and the error estimate. Rivals get the same `tol` and take turns,
+since the speed of a machine drifts, and each time is the least of several.
 """
 
 import argparse
 import json
+import math
 import os
 import shutil
 import subprocess
 import sys
 import time
-from functools import partial
-from operator import itemgetter
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property, partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
-
-import fem_squirm as fs
-from fem_squirm.elements import structured
-from fem_squirm.flow import general
-from fem_squirm.io.stroke_files import read_stroke
-from fem_squirm.strokes import random
 
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parent
 SCRATCH = ROOT / "output" / "bench"  # pypesh writes its meshes into the working folder
 MPIEXEC = shutil.which("mpiexec", path=Path(sys.executable).parent) or "mpiexec"
+BASELINE = "0a34b04"
+ENOUGH = 30  # seconds of timing, after which a row is not repeated
+PARTS = ("rivals", "scaling", "others")
+
+
+@dataclass(frozen=True)
+class Race:
+    """A case, as `time_solve.py` takes it or as a command line.
+
+    Attributes:
+        goals: For each rival, how many times as fast today's code should be, if there is a goal.
+        within: The seconds in which it should converge, if that is the goal.
+    """
+
+    title: str
+    work: dict | str
+    goals: dict[str, float | None] = field(default_factory=dict)
+    within: float | None = None
+
+
+def races() -> dict[str, Race]:
+    found = {}
+    for name, tol in (("B", 1e-6), ("C", 1e-6), ("front.csv", 1e-6), ("A", 1e-5)):
+        work, goals = {"stroke": name, "pe": 30, "tol": tol}, {"baseline": 3, "spectral": 1}
+        found[f"sphere-{Path(name).stem}"] = Race(f"{name}, Pe = 30, {tol:g}", work, goals)
+    slow = {"wave": {"amplitude": 1 / 3, "wavenumber": 0.1}}
+    for key, name, stroke, pe in (("wave", "A wave of k = 0.1", slow, 150), ("B", "B", "B", 300)):
+        work = {"stroke": stroke, "pe": pe, "tol": 1e-6}
+        found[f"strong-{key}"] = Race(f"{name}, Pe = {pe}, 1e-06", work, {"baseline": 3})
+    # Cases 47 and 98 of the survey of spheres
+    work = {"stroke": {"stirring": [1210, 47]}, "pe": 189, "tol": 1e-8}
+    title = "Stirring with no swimming, Pe = 189, 1e-08"
+    found["hard-stirring"] = Race(title, work, {"baseline": None}, within=60)
+    work = {"stroke": {"harmonics": [["-1", "-0.693648-0.738897j"]]}, "pe": 108, "tol": 7.74e-7}
+    work["body"] = {"drive": "towed", "damkohler": 0.128}
+    found["hard-towing"] = Race("Unsteady towing, Pe = 108, 8e-07", work, {"baseline": None}, 60)
+    work = {"stroke": "B", "pe": 5, "body": {"shape": "spheroid", "aspect": 3}}
+    found["spheroid"] = Race("B on a spheroid of aspect 3, Pe = 5, 1e-05", work, {"baseline": 3})
+    for name, file in (("dumbbell", "dumbbell"), ("trumpet", "trumpet"), ("spindle", "spindle-3")):
+        for stroke in ("optimal-slip", "B"):
+            work = {"stroke": stroke, "pe": 5, "body": {"profile": f"{file}.csv"}}
+            title = f"{stroke} on the {name}, Pe = 5, 1e-05"
+            found[f"profile-{name}-{stroke}"] = Race(title, work, {"baseline": 5})
+    for pe in (5, 100, 1000):
+        work = {"stroke": "treadmill", "pe": pe, "tol": 1e-6, "body": {"drive": "towed"}}
+        goals = {"pypesh": 20, "baseline": None}
+        found[f"towed-{pe}"] = Race(f"Towed sphere, Pe = {pe}, 1e-06", work, goals)
+    command = "solve --stroke B --pe 5"
+    found["command"] = Race(f"The whole command `{command}`", command, {"baseline": 1.5})
+    work = {"stroke": "B", "pe": 5, "tol": 1e-4}
+    found["marching"] = Race("B, Pe = 5, 0.0001", work, {"marching": None})
+    return found
+
+
+@dataclass(frozen=True)
+class Bench:
+    """How to run and time things. Each outcome is a dictionary with "seconds"."""
+
+    baseline: str
+    pypesh: Path | None
+    repeats: int
+    patience: float
+
+    def run(self, *command: object, tree: Path = ROOT) -> dict:
+        """The outcome that a command prints as its last line, or else its own time."""
+        SCRATCH.mkdir(parents=True, exist_ok=True)
+        threads = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
+        settings = {"cwd": SCRATCH, "env": os.environ | threads | {"PYTHONPATH": str(tree)}}
+        start = time.perf_counter()
+        try:
+            done = subprocess.run(
+                list(map(str, command)), capture_output=True, timeout=self.patience, **settings
+            )
+        except subprocess.TimeoutExpired:
+            return {"seconds": math.inf, "failure": f"stopped after {self.patience:g} s"}
+        seconds = time.perf_counter() - start
+        if done.returncode:
+            last = (done.stderr.decode().strip().splitlines() or ["no message"])[-1]
+            return {"seconds": math.inf, "failure": f"failed: {last[:100]}"}
+        last = (done.stdout.splitlines() or [b""])[-1]
+        return json.loads(last) if last.startswith(b"{") else {"seconds": seconds}
+
+    def solve(self, work: dict | str, tree: Path = ROOT, ranks: int = 1) -> dict:
+        if isinstance(work, str):
+            return self.run(sys.executable, "-m", "fem_squirm", *work.split(), tree=tree)
+        launcher = (MPIEXEC, "-n", ranks) if ranks > 1 else ()
+        script = HERE / "time_solve.py"
+        return self.run(*launcher, sys.executable, script, json.dumps(work), tree=tree)
+
+    def rival(self, name: str, work: dict | str) -> Callable[[], dict]:
+        if name == "baseline":
+            return partial(self.solve, work, self._earlier_tree)
+        if name == "pypesh":
+            return partial(self.run, self._pypesh_python, HERE / "time_pypesh.py", work["pe"])
+        return partial(self.solve, work | {"method": name})
+
+    def in_turn(self, *runs: Callable[[], dict]) -> list[dict]:
+        """The quickest outcome of each run. One that is slow or fails is not repeated."""
+        outcomes: list[list[dict]] = [[] for _ in runs]
+        for _ in range(self.repeats):
+            for run, own in zip(runs, outcomes, strict=True):
+                if sum(each["seconds"] for each in own) < ENOUGH:
+                    own.append(run())
+        return [min(own, key=lambda each: each["seconds"]) for own in outcomes]
+
+    @cached_property
+    def _earlier_tree(self) -> Path:
+        git = ("git", "-C", ROOT)
+        found = subprocess.run(
+            [*git, "rev-parse", f"{self.baseline}^{{commit}}"], capture_output=True
+        )
+        if found.returncode:
+            sys.exit(f"The history has no commit {self.baseline}: run `git fetch --unshallow`.")
+        tree = SCRATCH / found.stdout.decode()[:12]
+        if not tree.exists():
+            SCRATCH.mkdir(parents=True, exist_ok=True)
+            with TemporaryDirectory(dir=SCRATCH) as draft:
+                archive = Path(draft, "tree.zip")
+                subprocess.run(
+                    [*git, "archive", "-o", archive, tree.name, "fem_squirm"], check=True
+                )
+                shutil.unpack_archive(archive, Path(draft, "tree"))
+                Path(draft, "tree").rename(tree)
+        return tree
+
+    @cached_property
+    def _pypesh_python(self) -> Path:
+        if self.pypesh:
+            return self.pypesh.absolute()
+        python = SCRATCH / "pypesh" / "bin" / "python"
+        self.run(sys.executable, "-m", "venv", python.parents[1])
+        self.run(python, "-m", "pip", "install", "pypesh==0.1.5")
+        return python
 
 
 def row(*cells: object) -> None:
@@ -40,122 +171,127 @@ def header(*cells: str) -> None:
     row(*["---"] * len(cells))
 
 
-def timed(work, *arguments, **keywords) -> tuple:
-    """The seconds that `work` takes, and its result."""
-    structured._kept.cache_clear()
-    general._stokes.cache_clear()
-    start = time.perf_counter()
-    result = work(*arguments, **keywords)
-    return time.perf_counter() - start, result
+def shown(outcome: dict) -> str:
+    missed = "" if outcome.get("converged", True) else ", not converged"
+    return outcome.get("failure") or f"{outcome['seconds']:.3g}{missed}"
 
 
-def in_turn(*runs, repeats: int = 9) -> list[tuple]:
-    """The quickest outcome of each run. They take turns, as the speed of a machine drifts."""
-    outcomes = [[run() for run in runs] for _ in range(repeats)]
-    return [min(column, key=itemgetter(0)) for column in zip(*outcomes, strict=True)]
-
-
-def output(*command: object) -> str:
-    SCRATCH.mkdir(parents=True, exist_ok=True)
-    done = subprocess.run(list(map(str, command)), capture_output=True, text=True, cwd=SCRATCH)
-    return done.stdout
-
-
-def uptake(case: fs.Case, method: str = "fem") -> tuple[float, float]:
-    seconds, result = timed(fs.solve, case, method=method)
-    return seconds, result.mean_uptake
-
-
-def reported(*command: object) -> list:
-    return json.loads(output(*command).splitlines()[-1])
-
-
-def race(name: str, case: fs.Case, rival, repeats: int) -> None:
-    exact = fs.solve(case, tol=1e-9, method="spectral").mean_uptake
-
-    def ours() -> tuple:
-        return in_turn(partial(uptake, case), repeats=3)[0]
-
-    both = in_turn(ours, rival, repeats=repeats)
-    cells = [(f"{seconds:.3f}", f"{abs(value / exact - 1):.0e}") for seconds, value in both]
-    row(name, *cells[0], *cells[1], f"{both[1][0] / both[0][0]:.2f}")
-
-
-def rivals(pypesh: Path | None) -> None:
-    """Finite elements beside pypesh, marching and the spectral solver."""
-    if pypesh is None:
-        pypesh = SCRATCH / "pypesh" / "bin" / "python"
-        output(sys.executable, "-m", "venv", pypesh.parents[1])
-        output(pypesh, "-m", "pip", "install", "pypesh==0.1.5")
-    header("Case, and rival", "Ours, s", "Error", "Rival, s", "Error", "Rival / ours")
-    if output(pypesh, HERE / "time_pypesh.py", 100):
-        for pe in (5, 100, 1000):
-            case = fs.Case("treadmill", pe=pe, tol=1e-6, body=fs.Body(drive="towed"))
-            rival = partial(reported, pypesh, HERE / "time_pypesh.py", pe)
-            race(f"Towed, Pe = {pe}, 1e-6: pypesh", case, rival, 3)
+def compared(race: Race, name: str, ours: dict, theirs: dict) -> tuple[str, str, str, str]:
+    """The gap in ⟨J⟩, the ratio of the times, the goal, and whether it is met."""
+    both = "value" in ours and "value" in theirs
+    gap = f"{abs(theirs['value'] / ours['value'] - 1):.0e}" if both else ""
+    ratio = theirs["seconds"] / ours["seconds"]
+    known = 0 < ratio < math.inf
+    sound = "failure" not in ours and ours.get("converged", True)
+    if race.within:
+        goal, met = f"converged in {race.within:g} s", sound and ours["seconds"] <= race.within
+    elif factor := race.goals[name]:
+        goal, met = f"{factor:g}", sound and (ratio >= factor if known else None)
     else:
-        row("pypesh could not be installed or run")
-    case = fs.Case("B", pe=5, tol=1e-4)
-    race("B, Pe = 5, 1e-4: marching", case, partial(uptake, case, "marching"), 2)
-    front = read_stroke(ROOT / "tests" / "data" / "front.csv")
-    for name, stroke in (("B", "B"), ("C", "C"), ("front.csv", front)):
-        case = fs.Case(stroke, pe=30, tol=1e-6)
-        race(f"{name}, Pe = 30, 1e-6: spectral", case, partial(uptake, case, "spectral"), 7)
+        goal, met = "", None
+    return gap, f"{ratio:.3g}" * known, goal, {True: "yes", False: "no", None: ""}[met]
 
 
-def scaling() -> None:
-    """Stroke B at Pe = 30 on meshes fixed by hand, each in a process of its own."""
-    header("Unknowns", "Ranks", "Seconds", "Peak MB per rank", "Of which the solve")
-    runs = [
-        partial(reported, MPIEXEC, "-n", ranks, sys.executable, HERE / "time_large.py", cells)
-        for cells, ranks in ((5, 1), (17, 1), (54, 1), (54, 2))
-    ]
-    for seconds, unknowns, ranks, peak, idle in in_turn(*runs, repeats=5):
-        row(f"{unknowns:,}", ranks, f"{seconds:.2f}", round(peak), round(peak - idle))
+def rivals(bench: Bench, chosen: list[Race]) -> None:
+    header(
+        "Case and `tol`",
+        "Ours, s",
+        "Rival",
+        "Its s",
+        "Gap in ⟨J⟩",
+        "Its time over ours",
+        "Goal",
+        "Met",
+    )
+    for race in chosen:
+        others = [bench.rival(name, race.work) for name in race.goals]
+        ours, *theirs = bench.in_turn(partial(bench.solve, race.work), *others)
+        for name, own in zip(race.goals, theirs, strict=True):
+            label = bench.baseline if name == "baseline" else name
+            row(race.title, shown(ours), label, shown(own), *compared(race, name, ours, own))
 
 
-def others() -> None:
-    """The gradient, spheroids, start-up, the first compilation and a sweep."""
+def scaling(bench: Bench) -> None:
+    """Meshes fixed by hand. Ten times the unknowns should cost 15 times the time, 12 the memory."""
+    header(
+        "Stroke", "Unknowns", "Ranks", "Seconds", "MB per rank", "Time, growth", "Memory, growth"
+    )
+    deforming = {"wave": {"amplitude": 1 / 3, "wavenumber": 1, "radial": 0.1}}
+    for name, stroke, pe, sizes in (
+        ("B", "B", 30, ((17, 1), (54, 1), (54, 2))),
+        ("B with radial = 0.1", deforming, 5, ((12, 1), (38, 1))),
+    ):
+        runs = []
+        for cells, ranks in sizes:
+            fixed = {"cells": [cells, cells], "degree": 4, "harmonics": 10}
+            work = {"stroke": stroke, "pe": pe, "tol": 1e-3, "resolution": fixed}
+            runs.append(partial(bench.solve, work, ranks=ranks))
+        outcomes = bench.in_turn(*runs)
+        for (_, ranks), own in zip(sizes, outcomes, strict=True):
+            if "failure" in own or "failure" in outcomes[0]:
+                row(name, "", ranks, shown(own), "", "", "")
+                continue
+            growth = (f"{own[k] / max(outcomes[0][k], 1e-9):.3g}" for k in ("seconds", "megabytes"))
+            seconds = f"{own['seconds']:.3g}"
+            row(name, f"{own['unknowns']:,}", ranks, seconds, round(own["megabytes"]), *growth)
+
+
+def others(bench: Bench) -> None:
+    """The gradient, start-up, the first compilation and a sweep."""
     header("Work", "Seconds", "Note")
     for name, pe in (("treadmill", 100), ("B", 30)):
-        case = fs.Case(name, pe=pe, tol=1e-6)
-        (forward, _), (both, _) = in_turn(partial(uptake, case), partial(timed, fs.gradient, case))
-        row(f"Gradient of {name}, Pe = {pe}, 1e-6", f"{both:.3f}", f"{both / forward:.2f} solves")
-    for aspect in (0.2, 2, 10):
-        case = fs.Case("treadmill", pe=10, body=fs.Body(shape="spheroid", aspect=aspect))
-        seconds = in_turn(partial(uptake, case), repeats=3)[0][0]
-        row(f"Steady spheroid of aspect {aspect}, Pe = 10", f"{seconds:.2f}", "")
-    program = (sys.executable, "-m", "fem_squirm")
-    solve = (*program, "solve", "--stroke", "B", "--pe")
-    for name, command in (
-        ("`--help`", (*program, "--help")),
-        ("An input error", (*solve, "-1")),
-        ("`solve --stroke B --pe 5`", (*solve, "5")),
-    ):
-        seconds = in_turn(partial(timed, output, *command), repeats=5)[0][0]
-        row(name, f"{seconds:.2f}", "the whole command")
+        work = {"stroke": name, "pe": pe, "tol": 1e-6}
+        alone, both = bench.in_turn(*(partial(bench.solve, work | {"gradient": g}) for g in (0, 1)))
+        note = f"{both['seconds'] / alone['seconds']:.2f} times the solve alone"
+        row(f"Value and gradient: {name}, Pe = {pe}, 1e-06", shown(both), note)
+    row("`--help`", shown(*bench.in_turn(partial(bench.solve, "--help"))), "The whole command")
     with TemporaryDirectory() as cache:
-        seconds = timed(output, "env", f"XDG_CACHE_HOME={cache}", *solve, "5")[0]
-    row("The same on a first run", f"{seconds:.1f}", "with compilation")
-    cases = [fs.Case(random.eulerian(0, i), pe=10, tol=1e-3) for i in range(400)]
-    runs = [partial(timed, fs.sweep, cases, workers=n, progress=False) for n in (1, 2)]
-    (one, _), (two, _) = in_turn(*runs, repeats=2)
-    row("Sweep of 400 strokes on 2 cores", f"{two:.1f}", f"{one / two:.2f} times as fast as on 1")
+        program = ("env", f"XDG_CACHE_HOME={cache}", sys.executable, "-m", "fem_squirm")
+        first = bench.run(*program, "solve", "--stroke", "B", "--pe", 5)
+    row("`solve --stroke B --pe 5` on a first run", shown(first), "With compilation")
+    script = (
+        "import fem_squirm as fs; from fem_squirm.strokes.random import eulerian; "
+        "fs.sweep([fs.Case(eulerian(0, i), pe=10, tol=1e-3) for i in range(400)], workers={})"
+    )
+    one, two = bench.in_turn(
+        *(partial(bench.run, sys.executable, "-c", script.format(n)) for n in (1, 2))
+    )
+    note = f"On 2 cores: {one['seconds'] / two['seconds']:.2f} times as fast as on one"
+    row("Sweep of 400 random strokes, Pe = 10, 1e-03", shown(two), note)
 
 
 def main() -> None:
-    parts = ("rivals", "scaling", "others")
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--only", nargs="+", choices=parts, default=parts)
-    parser.add_argument("--pypesh", type=Path, help="a Python that has pypesh (default: make one)")
-    args = parser.parse_args()
+    add = parser.add_argument
+    add(
+        "--only", nargs="+", default=PARTS, metavar="NAME", help="parts, rows, or rows' first words"
+    )
+    add("--list", action="store_true", help="name the parts and the rows")
+    add("--repeats", type=int, default=5, metavar="N")
+    add("--patience", type=float, default=600, metavar="SECONDS", help="the most for one process")
+    add("--baseline", default=BASELINE, metavar="COMMIT")
+    add("--pypesh", type=Path, help="a Python that has pypesh (default: make one)")
+    args, rows = parser.parse_args(), races()
+    if args.list:
+        print(f"Parts: {', '.join(PARTS)}. The rows of rivals:")
+        print("\n".join(f"  {key:32}{race.title}" for key, race in rows.items()))
+        return
+
+    def named_by(word: str) -> list[str]:
+        return [key for key in rows if word == "rivals" or f"{key}-".startswith(f"{word}-")]
+
+    if unknown := [word for word in args.only if word not in PARTS and not named_by(word)]:
+        parser.error(f"there is no part or row {unknown[0]!r}: see --list")
+    if args.repeats < 1:
+        parser.error("--repeats must be at least 1")
+    bench = Bench(args.baseline, args.pypesh, args.repeats, args.patience)
     print(f"{os.cpu_count()} cores, load {os.getloadavg()[0]:.1f}")
-    if "rivals" in args.only:
-        rivals(args.pypesh and args.pypesh.absolute())
+    if chosen := dict.fromkeys(key for word in args.only for key in named_by(word)):
+        rivals(bench, [rows[key] for key in chosen])
     if "scaling" in args.only:
-        scaling()
+        scaling(bench)
     if "others" in args.only:
-        others()
+        others(bench)
 
 
 if __name__ == "__main__":

@@ -8,4 +8,5 @@ from pypesh.fem import sherwood_fem
 
 pe = float(sys.argv[1])
 value = sherwood_fem(pe, 1.0)
-print(json.dumps([min(timeit.repeat(lambda: sherwood_fem(pe, 1.0), number=1, repeat=3)), value]))
+seconds = min(timeit.repeat(lambda: sherwood_fem(pe, 1.0), number=1, repeat=3))
+print(json.dumps({"seconds": seconds, "value": value}))
