@@ -1,12 +1,12 @@
 """Can the error estimate be trusted? Random cases, each judged by a better solution.
 
 The cases are seeded, and come in the families of `survey_cases.py`. The judge is the spectral
-solver at a thirtieth of `tol`, or where that refuses, the finite elements at a hundredth. It solves
-the exact body of which a mesh or a tracing is a copy. A case counts as judged only if the judge's
-own estimate is within a fifth of `tol`. A miss is a result that is marked `converged` and errs by
-more than `tol`. A miss, an error above its estimate or a crash makes the exit status 1.
+solver, or the finite elements where that refuses, at a thirtieth of `tol`. It solves the exact body
+of which a mesh or a tracing is a copy. A case counts as judged only if the judge's own estimate is
+within a fifth of `tol`. A miss is a result that is marked `converged` and errs by more than `tol`.
+A miss, an error above its estimate or a crash makes the exit status 1.
 
-The judge's answers are kept, so a second run, or one that was killed, reuses them.
+The table is rewritten after each case. The judge's answers are kept, and a later run reuses them.
 
     python demos/estimate_survey.py [--family NAME] [--effort quick|moderate|full] [--seed N]
                                     [--cases N | --only INDEX ...] [--out DIR] [--cache DIR]
@@ -34,8 +34,8 @@ from fem_squirm.io.files import check_file, write_csv, write_text
 from fem_squirm.io.text import to_json
 
 SEED, QUICK_CASES = 1210, 10
-JUDGES = {"spectral": 1 / 30, "fem": 1 / 100}  # the share of tol that is asked of each
-JUDGED = 1 / 5  # the share that is needed
+ASKED, JUDGED = 1 / 30, 1 / 5  # of tol: the accuracy asked of a judge, and needed of it
+DEAR = 1e-7  # below this, edges and kinks cost minutes, so a tenth of tol has to do
 QUANTILES = (0, 0.05, 0.25, 0.5, 0.75, 0.95, 1)
 FAULTS = {
     "misses": "misses: converged, and error > tol",
@@ -50,7 +50,8 @@ def reference(case: fs.Case, folder: Path) -> dict:
     """The best judge's answer, solved once and kept under the identity of the case."""
     file = folder / f"{digest(case).hex()[:16]}.json"
     if not file.exists():
-        result = _spectral_judge(case) or fs.solve(case, tol=JUDGES["fem"] * case.tol)
+        finer = max(ASKED * case.tol, min(DEAR, case.tol / 10))
+        result = _spectral_judge(case) or fs.solve(case, tol=finer)
         more = {"real": result.uptake_harmonics.real, "imag": result.uptake_harmonics.imag}
         more["motion_estimate"] = result.motion.error_estimate
         write_text(file, to_json(result.summary() | more))
@@ -62,7 +63,7 @@ def _spectral_judge(case: fs.Case) -> fs.Result | None:
     if case.stroke.slip is not None and len(case.stroke.slip.kinks):
         return None
     try:
-        result = fs.solve(case, method="spectral", tol=JUDGES["spectral"] * case.tol)
+        result = fs.solve(case, method="spectral", tol=ASKED * case.tol)
     except fs.InputError:
         return None
     close = result.error_estimate <= JUDGED * case.tol
@@ -237,13 +238,13 @@ def main(
         found = pool.map(survey.row, indices) if workers > 1 else map(survey.row, indices)
         for row in tqdm(found, total=len(indices), unit="case", disable=None):
             rows.append(row)
+            columns = list(dict.fromkeys(key for each in rows for key in each))
+            write_csv(table, columns, (map(each.get, columns) for each in rows))
             if only or faults(row) or row.get("reason"):
                 facts = (
                     f"{k}={v:.3g}" if isinstance(v, float) else f"{k}={v}" for k, v in row.items()
                 )
                 tqdm.write(f"{', '.join(faults(row)) or 'no fault'}: {'; '.join(facts)}")
-    columns = list(dict.fromkeys(key for row in rows for key in row))
-    write_csv(table, columns, (map(row.get, columns) for row in rows))
     numbers = verdict(rows)
     report(numbers)
     print(f"Wrote {table}")
