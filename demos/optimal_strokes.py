@@ -1,7 +1,9 @@
 """Table II of Michelin & Lauga (arXiv:1210.1331), and their three figures on optimal strokes.
 
-Each stroke is the best feeder that `optimize` finds under a bound on Θmax. The searches are kept in
-DIR/optima, so a second run only draws.
+Each stroke is the best feeder that `optimize` finds under a bound on the angle through which a
+point of the surface moves. The paper gives no formula for its Θmax, which may be half of that
+angle, as `max_angle` is, or the whole of it. Table II is set beside our strokes under both
+readings. The searches are kept in DIR/optima, so a second run only draws.
 
     python demos/optimal_strokes.py [--quick] [--out DIR]
 """
@@ -23,12 +25,15 @@ PRINTED = {  # Θmax: ⟨J⟩, ⟨U⟩, η in %, ε and Pe_U
     35: (1.85, 0.221, 15, 12.3, 2.73),
     50: (1.93, 0.295, 19, 10.5, 3.09),
 }
+READINGS = {"half the range": 1, "the whole range": 1 / 2}  # our max_angle over the paper's Θmax
 WIDER_ANGLES = (70, 90)
 OTHER_ANGLE, OTHER_PECLET = 35, (0.5, 5, 25)
 
 
 def main(out: Path, quick: bool = False) -> dict:
-    angles = [OTHER_ANGLE] if quick else [*PRINTED, *WIDER_ANGLES]
+    printed = [OTHER_ANGLE] if quick else PRINTED
+    angles = {angle * share for angle in printed for share in READINGS.values()}
+    angles = sorted(angles.union(() if quick else WIDER_ANGLES))
     by_angle = {angle: optima.best(out, "feeding", angle, PE, quick=quick) for angle in angles}
     by_pe = [
         optima.best(out, "feeding", OTHER_ANGLE, pe, quick=quick)
@@ -55,19 +60,25 @@ def main(out: Path, quick: bool = False) -> dict:
         picture.save(out / name)
 
     rows = []
-    for angle, r in results.items():
-        ours = (r.mean_speed, 100 * r.efficiency, r.epsilon, r.pe_swim)
-        ours = (f"{r.mean_uptake:.4f}", *(f"{value:.3g}" for value in ours))
-        pairs = zip(ours, PRINTED.get(angle, [None] * 5), strict=True)
-        rows.append((f"{angle}°", *(value for pair in pairs for value in pair)))
-    names = "⟨J⟩", "⟨U⟩", "η in %", "ε", "Pe_U"
-    columns = "Θmax", *(column for name in names for column in (name, "paper"))
+    for angle in printed:
+        rows.append((f"{angle}°", "the paper", None, *PRINTED[angle]))
+        rows += [
+            ("", f"ours, as {reading}", *row(angle * share, results[angle * share]))
+            for reading, share in READINGS.items()
+        ]
+    rows += [("", "ours", *row(angle, results[angle])) for angle in WIDER_ANGLES if not quick]
+    columns = "Θmax", "Stroke", "max_angle", "⟨J⟩", "⟨U⟩", "η in %", "ε", "Pe_U"
     return {
         "mean_uptake": {angle: r.mean_uptake for angle, r in results.items()},
         "converged": all(optima.sound(best, quick) for best in (*by_angle.values(), *by_pe)),
         "tables": [report.table(f"Table II: the best feeders at Pe = {PE}", columns, rows)],
         "figures": [(name, caption) for name, (_, caption) in figures.items()],
     }
+
+
+def row(angle: float, result: fs.Result) -> tuple[str, ...]:
+    others = result.mean_speed, 100 * result.efficiency, result.epsilon, result.pe_swim
+    return f"{angle:g}°", f"{result.mean_uptake:.3f}", *(f"{value:.3g}" for value in others)
 
 
 def strokes(results: list[fs.Result]) -> Picture:
@@ -95,7 +106,7 @@ def strokes(results: list[fs.Result]) -> Picture:
     return Picture(figure)
 
 
-def uptakes(results: dict[int, fs.Result], treadmill: fs.Result) -> Picture:
+def uptakes(results: dict[float, fs.Result], treadmill: fs.Result) -> Picture:
     """⟨J⟩ against Θmax and against η. As in the paper, the treadmill stands at 90°."""
     ours = [(angle, 100 * r.efficiency, r.mean_uptake) for angle, r in results.items()]
     paper = [(angle, row[2], row[0]) for angle, row in PRINTED.items()]
@@ -104,15 +115,16 @@ def uptakes(results: dict[int, fs.Result], treadmill: fs.Result) -> Picture:
     panels = figure.subplots(1, 2, sharey=True)
     for name, points, style, colour in (
         ("this optimiser", ours, "o-", COLOURS[0]),
-        ("Table II", paper, "s--", COLOURS[1]),
+        ("Table II, Θmax as half the range", paper, "s--", COLOURS[1]),
+        ("Table II, Θmax as the whole range", [(x / 2, *y) for x, *y in paper], "x:", COLOURS[2]),
         ("treadmill", steady, "*", "black"),
     ):
         *abscissae, uptake = np.transpose(points)
         for axes, x in zip(panels, abscissae, strict=True):
             axes.plot(x, uptake, style, color=colour, label=name, ms=10 if style == "*" else 5)
-    panels[0].set(xlabel=r"$\Theta_\mathrm{max}$ (degrees)", ylabel=r"$\langle J\rangle$")
+    panels[0].set(xlabel="half the range (degrees)", ylabel=r"$\langle J\rangle$")
     panels[1].set(xlabel=r"efficiency $\eta$ (%)")
-    panels[1].legend(frameon=False)
+    panels[1].legend(frameon=False, fontsize="small", loc="lower right")
     return Picture(figure)
 
 

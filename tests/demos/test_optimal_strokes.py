@@ -13,9 +13,10 @@ def out(tmp_path_factory):
     return tmp_path_factory.mktemp("paper")
 
 
-def test_a_short_search_beats_table_two_and_is_drawn(demo, out):
+def test_table_two_lies_between_its_two_readings(demo, out):
     numbers = demo("optimal_strokes").main(out, quick=True)
     assert numbers["converged"] and 1.85 < numbers["mean_uptake"][35] < 2.28
+    assert 1.7 < numbers["mean_uptake"][17.5] < 1.85
     assert [(out / name).stat().st_size > 10_000 for name, _ in numbers["figures"]] == [True] * 3
 
 
