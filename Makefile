@@ -5,7 +5,7 @@ BIN := .venv/bin
 export OMP_NUM_THREADS ?= 1
 export OPENBLAS_NUM_THREADS ?= 1
 
-.PHONY: demo test validate lint bench paper setup
+.PHONY: demo test validate lint bench paper docs setup
 
 demo: setup
 	$(BIN)/python demos/first_solve.py $(ARGS)
@@ -26,6 +26,11 @@ bench: setup
 
 paper: setup
 	$(BIN)/python demos/paper.py $(ARGS)
+
+docs: setup
+	rm -rf output/site
+	$(BIN)/python -m sphinx --fail-on-warning --quiet docs output/site $(ARGS)
+	@echo "Open output/site/index.html"
 
 setup:
 	@sh .ci/setup
