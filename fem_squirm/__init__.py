@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from fem_squirm.errors import InputError
     from fem_squirm.io.case_file import load_case
     from fem_squirm.optimization import optimize
+    from fem_squirm.physical import Physical
     from fem_squirm.result import Result, load
     from fem_squirm.studies.compare import compare
     from fem_squirm.studies.refine import refine
@@ -27,6 +28,7 @@ __all__ = [
     "Body",
     "Case",
     "InputError",
+    "Physical",
     "Resolution",
     "Result",
     "compare",
@@ -47,6 +49,7 @@ _HOMES = {
     "errors": ("InputError",),
     "io.case_file": ("load_case",),
     "optimization": ("optimize",),
+    "physical": ("Physical",),
     "result": ("Result", "load"),
     "studies.compare": ("compare",),
     "studies.refine": ("refine",),

@@ -16,11 +16,12 @@ from fem_squirm.fields import Field
 from fem_squirm.io import files
 from fem_squirm.io.owners import Owners
 from fem_squirm.methods import METHODS, Method
-from fem_squirm.motion import Motion
 from fem_squirm.outlines.shapes import shape_of
+from fem_squirm.physical import Physical, Swimming, motion_in_si
 from fem_squirm.progress import shown, task
 from fem_squirm.result import Result
 from fem_squirm.result_data import ResultData
+from fem_squirm.scaling import scaled
 from fem_squirm.strokes import Stroke, named
 from fem_squirm.tracing_error import outline_error
 
@@ -69,8 +70,8 @@ def solve(
     chosen = METHODS[choice("method", method, METHODS)]
     with parallel.together(comm, chosen.shared), shown(progress), task(method):
         case = as_case(problem, **keys)
-        chosen.check(case, adjoint)
-        return _finished(chosen.run(case, comm, adjoint), chosen, comm)
+        chosen.check(case.dimensionless, adjoint)
+        return _finished(chosen.run(_to_solve(case), comm, adjoint), case, chosen, comm)
 
 
 @with_case_keywords
@@ -80,16 +81,16 @@ def gradient(
     """⟨J⟩ with its derivatives, by the adjoint. `check` adds a Taylor test of each."""
     with parallel.together(comm), shown(progress), task("gradient"):
         case = as_case(problem, **keys)
-        METHODS["fem"].check(case, adjoint=True)
+        METHODS["fem"].check(case.dimensionless, adjoint=True)
         ranks = parallel.ranks(comm)
         from fem_squirm.gradient_result import Gradient
         from fem_squirm.transport.gradient import differentiate
         from fem_squirm.transport.taylor import taylor_orders
 
         with parallel.single_threaded():
-            found, solution = differentiate(case, ranks)
+            found, solution = differentiate(_to_solve(case), ranks)
             orders = taylor_orders(found.result, solution) if check else None
-        result = _finished(found.result, METHODS["fem"], comm)
+        result = _finished(found.result, case, METHODS["fem"], comm)
         return Gradient(**vars(replace(found, result=result, taylor_orders=orders)))
 
 
@@ -99,16 +100,25 @@ def swim(
     body: Body | None = None,
     tol: float | None = None,
     strain: float | None = None,
+    physical: Physical | None = None,
     progress: bool = True,
-) -> Motion:
+) -> Swimming:
     """The flow alone: speed, power, efficiency, drag and capacitance."""
-    case = as_case(problem, pe=0, body=body, tol=tol, strain=strain)
-    from fem_squirm.flow.select import flows
+    with shown(progress), task():
+        with_units = physical is not None or getattr(problem, "physical", None) is not None
+        scale = {"physical": physical} if with_units else {"pe": 0}
+        case = as_case(problem, body=body, tol=tol, strain=strain, **scale)
+        from fem_squirm.flow.select import flows
 
-    with parallel.single_threaded(), shown(progress), task():
-        flow = flows(case, case.tol)[1]
-    converged = flow.motion.error_estimate <= case.tol
-    return replace(flow.motion, converged=converged, notes=_notes(case, flow.notes))
+        with parallel.single_threaded():
+            flow = flows(case.dimensionless, _to_solve(case).tol)[1]
+    motion, si = flow.motion, {}
+    error = motion.error_estimate
+    if case.physical is not None and case.scales is not None:
+        si = motion_in_si(motion, case.physical, case.scales.radius, case.epsilon_for(motion))
+        error += case.scales.error
+    found: dict[str, Any] = {"error_estimate": error, "converged": error <= case.tol, "_si": si}
+    return Swimming(**vars(replace(motion, notes=_notes(case, flow.notes))) | found)
 
 
 def mesh(case: Case, file: Path) -> Field:
@@ -127,22 +137,43 @@ def mesh(case: Case, file: Path) -> Field:
 
 
 def as_case(problem: Problem, **keys: Any) -> Case:
-    """The case with those keywords that are not None, once its outline has been checked."""
+    """The case with those keywords that are not None, with its scales, and its outline checked."""
     given = {key: value for key, value in keys.items() if value is not None}
     case = problem.replace(**given) if isinstance(problem, Case) else Case(problem, **given)  # type: ignore[arg-type]
+    case = scaled(case)
     if case.body.profile is not None:
         shape_of(case.body)
     return case
 
 
-def _finished(data: ResultData, method: Method, comm: Any) -> Result:
+def _to_solve(case: Case) -> Case:
+    """The dimensionless case, whose tolerance leaves room for the error of the scales."""
+    error = case.scales.error if case.scales else 0
+    plain = case.dimensionless
+    return plain.replace(tol=case.tol - error) if 0 < error < case.tol / 2 else plain
+
+
+def _in_units(data: ResultData, case: Case) -> ResultData:
+    """The result of the case as it was asked. ⟨J⟩ grows no faster than the speeds do."""
+    error = case.scales.error if case.scales else 0
+    estimate, reason = data.error_estimate + error, data.reason
+    if error and reason is None and not estimate <= case.tol:
+        reason = (
+            f"the estimated error {estimate:.1e} is over tol = {case.tol:g}: the flow that `speed` "
+            f"was matched to is known only to {error:.1e}, so loosen tol"
+        )
+    errors = {"error_estimate": estimate, "uptake_error": data.uptake_error + error}
+    return replace(data, case=case, reason=reason, **errors)  # type: ignore[arg-type]
+
+
+def _finished(data: ResultData, case: Case, method: Method, comm: Any) -> Result:
     """The result with its notes, and with the uptake in still fluid that `enhancement` needs."""
-    case = data.case
     if not case.body.surface_law.ideal:
         still = _in_still_fluid(case, METHODS["fem"] if method.name == "marching" else method, comm)
         missed = still.reason and f"in still fluid, as `enhancement` needs, {still.reason}"
         data = replace(data, still_uptake=still.mean_uptake, reason=data.reason or missed)
     data = replace(data, outline_error=outline_error(data, lambda c: method.run(c, comm, False)))
+    data = _in_units(data, case) if case.scales else data
     return Result.of(replace(data, notes=_notes(case, data.notes)), Owners.of(comm, method.shared))
 
 
@@ -155,4 +186,5 @@ def _in_still_fluid(case: Case, method: Method, comm: Any) -> ResultData:
 
 def _notes(case: Case, found: tuple[str, ...]) -> tuple[str, ...]:
     notes = (*case.stroke.notes, *found, *case.body.propulsion.notes(case.stroke))
+    notes += case.scales.notes if case.scales else ()
     return tuple(dict.fromkeys(notes))

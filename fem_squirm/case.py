@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from copy import copy
+from dataclasses import dataclass, field, fields, replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
 from fem_squirm import limits, schema
 from fem_squirm.errors import InputError, boolean, choice, integer, number
 from fem_squirm.motion import Mobility, Motion
+from fem_squirm.physical import Physical, Scales
 from fem_squirm.physics.drives import DRIVES, Drive
 from fem_squirm.physics.surface_laws import WHOLE, PartialAbsorber, SurfaceLaw, bands
 from fem_squirm.profiles import profile_rows
@@ -20,6 +22,7 @@ from fem_squirm.schema import key
 from fem_squirm.strokes import Stroke, named
 
 PECLET_KEYS = ("pe", "epsilon", "pe_swim")
+SCALE_KEYS = (*PECLET_KEYS, "physical")  # a case has exactly one of these
 
 _SIGNED = partial(number, low=-1e12, high=1e12)
 
@@ -76,6 +79,7 @@ class Body:
     rounding: float | None = key(
         "the radius to which edges and tips are rounded, over the radius of equal volume",
         partial(number, low=0),
+        units=("length",),
     )
     profile: Any = key(
         "rows of (z, ρ) from pole to pole, a function from [0, π] to (z, ρ), rows of (X, Y) round "
@@ -100,7 +104,9 @@ class Body:
         "free",
     )
     force: float | None = key(
-        "a steady force on a free body, towards the front, over 6πμa²ω", _SIGNED
+        "a steady force on a free body, towards the front, over 6πμa²ω",
+        _SIGNED,
+        units=("force", "excess density"),
     )
     damkohler: float | None = key(
         "Da of −∂c/∂n = Da (1 − c); by default the body absorbs perfectly", partial(number, above=0)
@@ -110,7 +116,9 @@ class Body:
         bands,
     )
     capture: float | None = key(
-        "the distance from the body at which prey is caught", partial(number, low=0, high=100)
+        "the distance from the body at which prey is caught",
+        partial(number, low=0, high=100),
+        units=("length",),
     )
 
     def __post_init__(self) -> None:
@@ -120,7 +128,8 @@ class Body:
             raise InputError(f'shape = "{self.shape}" needs `{own[0]}`')
         for name, value in given.items():
             owners = [f'"{shape}"' for shape, names in _SHAPES.items() if name in names]
-            if owners and name not in own and np.any(value):  # a zero asks for nothing
+            asks = isinstance(value, str) or np.any(value)  # a zero asks for nothing
+            if owners and name not in own and asks:
                 raise InputError(
                     f'`{name}` belongs to shape = {" or ".join(owners)}, not "{self.shape}"'
                 )
@@ -172,6 +181,7 @@ class Resolution:
     radius: float | None = key(
         "radius of the far boundary, in units of the body's size",
         partial(number, low=1.1, high=1e12),
+        units=("length",),
     )
     harmonics: int | None = key(
         "highest harmonic in time", partial(integer, low=0, high=limits.HARMONICS)
@@ -191,32 +201,51 @@ _PECLET = partial(number, low=0, high=1e12)
 @schema.documented
 @dataclass(frozen=True, eq=False)
 class Case:
-    """A stroke on a body. Give exactly one of `pe`, `epsilon` and `pe_swim`."""
+    """A stroke on a body. Give exactly one of `pe`, `epsilon`, `pe_swim` and `physical`.
+
+    Attributes:
+        scales: Of the case of a result that has physical units: how it was made dimensionless.
+            That case has numbers for all its quantities, and `epsilon` or `pe_swim` besides.
+    """
 
     stroke: Stroke
     pe: float | None = key("Péclet number: ε√power, or ε√⟨U²⟩ for a towed body", _PECLET)
     epsilon: float | None = key("ε = ωa²/κ", _PECLET)
     pe_swim: float | None = key("ε times the mean speed", _PECLET)
     tol: float = key("relative accuracy of ⟨J⟩", partial(number, high=0.5, above=0), 1e-5)
-    strain: float = key("E of the flow E (z e_z − ρ e_ρ/2) far away", _SIGNED, 0.0)
+    strain: float = key(
+        "E of the flow E (z e_z − ρ e_ρ/2) far away", _SIGNED, 0.0, units=("rate of strain",)
+    )
     body: Body = field(default_factory=Body, kw_only=True)
     resolution: Resolution = field(default_factory=Resolution, kw_only=True)
+    physical: Physical | None = schema.optional_section(
+        "the organism and its medium in physical units", Physical
+    )
     terms: tuple[Term, ...] = key(
         "UFL terms of one's own", lambda _, terms: tuple(terms), (), plain=False
     )
+    scales: ClassVar[Scales | None] = None
 
     def __post_init__(self) -> None:
         if isinstance(self.stroke, str):
             object.__setattr__(self, "stroke", named(self.stroke))
         for name, kind in ({"stroke": Stroke} | schema.sections(self)).items():
-            if not isinstance(getattr(self, name), kind):
+            if not isinstance(getattr(self, name), kind | None if name == "physical" else kind):
                 raise InputError(f"{name} must be a {kind.__name__}, not {getattr(self, name)!r}")
-        given = [name for name in PECLET_KEYS if getattr(self, name) is not None]
+        given = [name for name in SCALE_KEYS if getattr(self, name) is not None]
         if len(given) != 1:
             raise InputError(
-                f"give exactly one of pe, epsilon and pe_swim (given: {', '.join(given) or 'none'})"
+                "give exactly one of pe, epsilon and pe_swim, or [physical] in their place "
+                f"(given: {', '.join(given) or 'none'})"
             )
         schema.validate(self)
+        if self.physical is not None:
+            return  # the rest is checked once the case has been made dimensionless
+        for name, value in schema.quantities(self).items():
+            raise InputError(
+                f'{name.rpartition(".")[2]} = "{value}" has units, so the case needs [physical] in '
+                f"place of {given[0]}: give that, or a plain number"
+            )
         drive = self.body.propulsion
         drive.check(self.stroke)
         if self.pe and self.stroke.still:
@@ -228,12 +257,33 @@ class Case:
             self.epsilon_for(self.motion_of_sphere())
 
     def replace(self, **changes: Any) -> Case:
-        """A copy with other values. A new `pe`, `epsilon` or `pe_swim` displaces the old one."""
+        """A copy with other values. A new Péclet number, or `physical`, displaces the old one."""
         for name in changes:
-            choice("key", name, self.__dataclass_fields__)
-        if any(changes.get(name) is not None for name in PECLET_KEYS):
-            changes = dict.fromkeys(PECLET_KEYS) | changes
-        return replace(self, **changes)
+            choice("key", name, [each.name for each in fields(self)])
+        if any(changes.get(name) is not None for name in SCALE_KEYS):
+            changes = dict.fromkeys(SCALE_KEYS) | changes
+        if self.scales is None or ("physical" in changes and changes["physical"] is None):
+            return replace(self, **changes)
+        asked = self.asked.replace(**changes)
+        if changes.keys() <= {"tol", "resolution"} and not schema.quantities(asked.resolution):
+            return self.dimensionless.replace(**changes).standing_for(asked, self.scales)
+        return asked
+
+    def standing_for(self, asked: Case, scales: Scales) -> Case:
+        """This dimensionless case, as what the `scales` make of one with physical units."""
+        case = copy(self)
+        vars(case).update(physical=asked.physical, scales=scales, _asked=asked)
+        return case
+
+    @property
+    def asked(self) -> Case:
+        """The case as it was given, with any units."""
+        return vars(self).get("_asked", self)
+
+    @property
+    def dimensionless(self) -> Case:
+        """The case that a scaled one comes to, with no trace of its units."""
+        return self if self.scales is None else replace(self, physical=None)
 
     def motion_of_sphere(self) -> Motion:
         """How a sphere moves in this case, by the closed forms."""
@@ -250,7 +300,7 @@ class Case:
             if not motion.swims or abs(motion.mean_speed) < 1e-6 * abs(self.strain):
                 raise InputError(
                     "pe_swim cannot set the scale of a stroke with no net swimming: "
-                    "give pe or epsilon"
+                    "give pe or epsilon, or in [physical] `frequency` for `speed`"
                 )
             return self.pe_swim / abs(motion.mean_speed)
         assert self.epsilon is not None

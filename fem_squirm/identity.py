@@ -13,10 +13,12 @@ import numpy as np
 from fem_squirm import schema
 from fem_squirm.sources import source_bytes
 from fem_squirm.strokes import Stroke
+from fem_squirm.units import Quantity
 
 
 def digest(values: Any) -> bytes:
     """The digest of a case, or of one of its sections."""
+    values = getattr(values, "asked", values)
     keys = sorted((name, _essence(value)) for name, value in schema.given(values).items())
     return hashlib.sha256(ascii(keys).encode()).digest()
 
@@ -28,6 +30,8 @@ def _essence(value: Any) -> Any:
             return stroke_digest(value)
         case np.ndarray():
             return value.shape, hashlib.sha256(value.astype("<f8").tobytes()).digest()
+        case Quantity():
+            return f"{value.si:.12g} {value.kind}"
         case Path():
             return hashlib.sha256(source_bytes(value)).digest()
         case float():

@@ -14,6 +14,7 @@ from fem_squirm.case import Case, Resolution
 from fem_squirm.errors import InputError
 from fem_squirm.fields import Field
 from fem_squirm.motion import Motion
+from fem_squirm.physical import InSI, motion_in_si, uptake_in_si
 
 _SUMMARY_KEYS = """
     mean_uptake mean_flux enhancement uptake_range error_estimate uptake_error outline_error
@@ -23,7 +24,7 @@ _SUMMARY_KEYS = """
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class ResultData:
+class ResultData(InSI):
     """The periodic state of one case.
 
     Attributes:
@@ -137,6 +138,14 @@ class ResultData:
         """ε |⟨U⟩|."""
         return self.case.pe_swim or self.epsilon * abs(self.mean_speed)
 
+    @property
+    def si(self) -> dict[str, Any]:
+        physical, scales = self.case.physical, self.case.scales
+        if physical is None or scales is None:
+            return {}
+        uptake = uptake_in_si(self.mean_flux, physical, scales.radius)
+        return uptake | motion_in_si(self.motion, physical, scales.radius, self.epsilon)
+
     def uptake(self, t: ArrayLike) -> np.ndarray:
         """J(t)."""
         return fourier.evaluate(self.uptake_harmonics, t)
@@ -154,7 +163,7 @@ class ResultData:
 
     def summary(self) -> dict[str, Any]:
         """What `--json` prints. An estimate that could not be made is None."""
-        values = {key: getattr(self, key) for key in _SUMMARY_KEYS}
+        values = {key: getattr(self, key) for key in _SUMMARY_KEYS} | self.si
         finite = {
             key: None if isinstance(value, float) and not math.isfinite(value) else value
             for key, value in values.items()

@@ -17,6 +17,8 @@ ROOT = Path(__file__).parents[1]
 MESHES = ROOT / "meshes"
 MESH = {"body.shape": "mesh", "body.file": MESHES / "spheroid.geo"}
 PROFILE = {"body.shape": "profile", "body.file": MESHES / "peanut.csv"}
+ORGANISM = {"physical.diffusivity": "1e-9 m^2/s", "physical.frequency": "30 Hz"}
+SIZED = ORGANISM | {"physical.length": "5 um"}
 # For each key, a value other than its default, and the keys that must go with it
 EXAMPLES = {
     "stroke": ("C", {}),
@@ -32,11 +34,18 @@ EXAMPLES = {
     "body.as_given": (True, MESH),
     "body.drive": ("towed", {}),
     "body.damkohler": (2.0, {}),
-    "body.groups": ({"body": "body"}, MESH),
+    "body.groups": ({"body": ("body",)}, MESH),
     "body.force": (0.5, {}),
     "body.absorbs": (((0.0, 0.25), (0.5, 0.75)), {}),
     "body.capture": (0.1, {}),
     "strain": (0.5, {}),
+    "physical.length": ("9 um", SIZED),
+    "physical.radius": ("9 um", ORGANISM | {"physical.radius": "5 um"}),
+    "physical.diffusivity": ("2e-9 m^2/s", SIZED),
+    "physical.speed": ("1 mm/s", SIZED),
+    "physical.frequency": ("9 Hz", SIZED),
+    "physical.concentration": ("40 nM", SIZED),
+    "physical.viscosity": ("2 cP", SIZED),
     "resolution.cells": ((4, 5), {}),
     "resolution.degree": (3, {}),
     "resolution.radius": (9.0, {}),
@@ -47,7 +56,7 @@ NOT_PLAIN = {"terms", "body.profile", "body.file"}  # each has a test of its own
 
 
 def case_with(keys):
-    scale = {} if keys.keys() & {"epsilon", "pe_swim"} else {"pe": 1}
+    scale = {} if keys.keys() & {"epsilon", "pe_swim", *ORGANISM} else {"pe": 1}
     return fs.load_case(None, **{"stroke": "B"} | scale | keys)
 
 

@@ -10,17 +10,19 @@ from pathlib import Path
 from typing import Any
 
 from fem_squirm import parallel, schema
-from fem_squirm.case import PECLET_KEYS, Case, Resolution
-from fem_squirm.cli import status
+from fem_squirm.case import PECLET_KEYS, SCALE_KEYS, Case, Resolution
+from fem_squirm.cli import settings, status
+from fem_squirm.errors import InputError
 from fem_squirm.io import case_file, files, results
 from fem_squirm.io.text import one_line, to_json
+from fem_squirm.physical import InSI
 from fem_squirm.result import Result
 
 _KEYS = schema.plain_keys(Case) | schema.plain_keys(Resolution)
 
 
 def add_stroke_arguments(parser: argparse.ArgumentParser) -> None:
-    """CASE, --stroke, --period and --tol."""
+    """CASE, --stroke, --period, --tol and --set."""
     parser.add_argument("case", nargs="?", type=Path, metavar="CASE.toml", help="flags override it")
     parser.add_argument(
         "--stroke",
@@ -31,12 +33,26 @@ def add_stroke_arguments(parser: argparse.ArgumentParser) -> None:
         "--period", type=float, metavar="T", help="of a table, in the units of its t (default 2π)"
     )
     _add_flag(parser, "tol")
+    add_set_argument(parser)
+
+
+def add_set_argument(parser: argparse.ArgumentParser) -> None:
+    """--set, which `mapping_from` reads."""
+    parser.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        metavar="KEY=VALUE",
+        help="any key of a case file, such as body.drive=held or length=225um; may be repeated",
+    )
 
 
 def _add_flag(group: Any, key: str) -> None:
     """The flag for a key of the case. The key's own check judges the value."""
     declared = _KEYS[key]
-    kind, count = int if "int" in str(declared.type) else float, 2 if key == "cells" else None
+    kind: Callable[[str], Any] = int if "int" in str(declared.type) else float
+    kind = partial(settings.value_of, key) if declared.metadata["units"] else kind
+    count = 2 if key == "cells" else None
     default = "" if declared.default is None else f" (default {declared.default:g})"
     meaning, name = declared.metadata["meaning"] + default, "N" if kind is int else "X"
     group.add_argument(
@@ -71,13 +87,18 @@ def add_output_arguments(parser: argparse.ArgumentParser, what: str = "the resul
 def mapping_from(args: argparse.Namespace) -> dict[str, Any]:
     """The keys of the case file, overridden by those of the case flags that the command has."""
     flags = {key: getattr(args, key, None) for key in ("stroke", "period", *_KEYS)}
-    return case_file.override(case_file.read_mapping(args.case), flags)
+    changes = {case_file.full_key(key): value for key, value in flags.items() if value is not None}
+    for key, text in settings.assignments(getattr(args, "set", ())).items():
+        if case_file.full_key(key) in changes:
+            raise InputError(f"{key} is given twice")
+        changes[case_file.full_key(key)] = settings.value_of(key, text)
+    return case_file.override(case_file.read_mapping(args.case), changes)
 
 
 def case_from(args: argparse.Namespace, *, default_pe: float | None = None) -> Case:
     """The case of the command line. `default_pe` serves where it gives no Péclet number."""
     mapping = mapping_from(args)
-    if default_pe is not None and not mapping.keys() & PECLET_KEYS:
+    if default_pe is not None and not mapping.keys() & SCALE_KEYS:
         mapping["pe"] = default_pe
     return case_file.case_from_mapping(mapping)
 
@@ -195,10 +216,18 @@ def print_result(result: Result) -> None:
             ("work", f"{result.unknowns:,} unknowns, {result.seconds:.2f} s"),
         ]
     )
+    print_in_units(result)
     for note in result.notes:
         say(f"Note: {note}")
     if not result.converged:
         say(f"The tolerance {result.case.tol:g} was NOT met: {result.reason}")
+
+
+def print_in_units(values: InSI) -> None:
+    """Print the values that have physical units, if there are any."""
+    if values.si:
+        say("In physical units")
+        print_rows(values.in_words().items())
 
 
 def _uptake_range(result: Result) -> str | None:

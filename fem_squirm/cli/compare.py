@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from fem_squirm.case import PECLET_KEYS
+from fem_squirm.case import SCALE_KEYS
 from fem_squirm.cli import common, status
 from fem_squirm.studies.compare.run import compare_case
 
@@ -34,7 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     common.check_out(args, "compare.json")
     # A table of mean uptakes brings its own Péclet numbers.
-    has_peclet = bool(common.mapping_from(args).keys() & PECLET_KEYS)
+    has_peclet = bool(common.mapping_from(args).keys() & SCALE_KEYS)
     case = common.case_from(args, default_pe=None if args.against is None else 0)
     methods = None if args.methods is None else args.methods.replace(",", " ").split()
     outcome = compare_case(case, has_peclet, methods, args.against, args.accuracy)

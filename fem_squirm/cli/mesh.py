@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from fem_squirm.case import PECLET_KEYS
+from fem_squirm.case import SCALE_KEYS
 from fem_squirm.cli import common, status
 from fem_squirm.errors import InputError
 from fem_squirm.io import case_file, files
@@ -27,7 +27,7 @@ def run(args: argparse.Namespace) -> int:
     picture = file.with_suffix(".png")
     mapping = common.mapping_from(args)
     notes = common.supply_stroke(mapping)
-    if not mapping.keys() & PECLET_KEYS:
+    if not mapping.keys() & SCALE_KEYS:
         mapping["pe"] = 1
         notes += ("The case gives no Péclet number, so the mesh is that for pe = 1.",)
     case = case_file.case_from_mapping(mapping)
@@ -38,6 +38,7 @@ def run(args: argparse.Namespace) -> int:
     from fem_squirm import api, viz
     from fem_squirm.geometry.shapes import shape_of
 
+    case = api.as_case(case)
     field = api.mesh(case, file)
     shape = shape_of(case.body)
     notes += shape.notes

@@ -39,6 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--strain", type=float, metavar="X", help="of the ambient flow, for unit power")
     add("--out", type=Path, metavar="DIR", help="save in this folder, or resume from it")
+    common.add_set_argument(parser)
     common.add_json_argument(parser)
 
 
@@ -46,6 +47,11 @@ def run(args: argparse.Namespace) -> int:
     keys = common.mapping_from(args)
     for key in keys.keys() & {"epsilon", "pe_swim"}:
         raise InputError(f"strokes are compared at equal power, which {key} does not fix: give pe")
+    if "physical" in keys:
+        raise InputError(
+            "strokes are compared at equal power, which [physical] does not fix: `solve` gives the "
+            "organism's pe, so put that in its place"
+        )
     if keys.get("resolution"):
         raise InputError("optimize chooses its own resolution: remove [resolution], and give tol")
     try:

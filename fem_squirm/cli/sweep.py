@@ -4,22 +4,19 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from fem_squirm.case import PECLET_KEYS
-from fem_squirm.cli import common
-from fem_squirm.errors import InputError, integer, number
+from fem_squirm.cli import common, settings
+from fem_squirm.errors import InputError, integer
 from fem_squirm.io import case_file, files
 from fem_squirm.strokes.random import KINDS, RandomStroke
 from fem_squirm.studies.sweep import grid, sweep
 
-_MOST_VALUES = 1_000_000
 _REASONS_SHOWN = 5
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.epilog = (
-        "VALUES are numbers and ranges, separated by commas: 0.1,1,10 or log:0.1:100:7 or "
+        "VALUES are values and ranges, separated by commas: 0.1,1,10 or log:0.1:100:7 or "
         "lin:0:1:5 (first, last, count). Every combination is solved. "
         "The same command resumes a sweep that was stopped."
     )
@@ -42,7 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="KEY=VALUES",
-        help="any numeric key of the case, such as body.damkohler=1,2; may be repeated",
+        help="any key of the case, such as body.damkohler=1,2 or length=50um,1mm; may be repeated",
     )
     parser.add_argument("--method", default="fem", help="as for solve")
     parser.add_argument("--workers", type=int, metavar="N", help="default: one for each core")
@@ -80,43 +77,16 @@ def _axes(args: argparse.Namespace) -> dict[str, list[Any]]:
     flags = [
         f"{key}={vars(args)[key]}" for key in ("tol", *PECLET_KEYS) if vars(args)[key] is not None
     ]
-    for setting in (*args.set, *flags):
-        key, equals, text = (part.strip() for part in setting.partition("="))
-        if not equals:
-            raise InputError(f"--set needs KEY=VALUES, such as body.damkohler=1,2, not {setting!r}")
+    for key, text in settings.assignments([*args.set, *flags]).items():
         if key in axes:
             raise InputError(f"{key} is given twice")
-        axes[key] = [value for item in text.split(",") for value in _numbers(key, item.strip())]
+        axes[key] = settings.values_of(key, text)
     return axes
 
 
 def _strokes(args: argparse.Namespace) -> list[Any]:
     strokes: list[Any] = [word.strip() for words in args.stroke for word in words.split(",")]
     for kind in KINDS:
-        count = integer(f"--random-{kind}", getattr(args, f"random_{kind}"), 0, _MOST_VALUES)
+        count = integer(f"--random-{kind}", vars(args)[f"random_{kind}"], 0, settings.MOST_VALUES)
         strokes += [RandomStroke(kind, args.seed, index) for index in range(count)]
     return strokes
-
-
-def _numbers(key: str, item: str) -> list[Any]:
-    """One number, or those of a range. Whole numbers stay whole, as `degree` needs."""
-    match item.split(":"):
-        case [text]:
-            return [_number(key, text)]
-        case ["log" | "lin" as spacing, first, last, count]:
-            ends = _number(key, first), _number(key, last)
-            if spacing == "log" and min(ends) <= 0:
-                raise InputError(f"the ends of the range {item} must be positive")
-            space = np.geomspace if spacing == "log" else np.linspace
-            points = integer(f"the count in {item}", _number(key, count), 2, _MOST_VALUES)
-            # Twelve digits give 10 rather than 10.000000000000002, and the same on every machine.
-            return [_number(key, f"{value:.12g}") for value in space(*ends, points)]
-    raise InputError(f"{key}: write a range as log:FIRST:LAST:COUNT or lin:..., not {item!r}")
-
-
-def _number(key: str, text: str) -> float:
-    try:
-        value = float(text)
-    except ValueError:
-        raise InputError(f"{key} must be numbers separated by commas, but has {text!r}") from None
-    return int(value) if number(key, value).is_integer() else value

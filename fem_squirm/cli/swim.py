@@ -15,8 +15,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     mapping = common.mapping_from(args)
     notes = common.supply_stroke(mapping)
-    # The flow does not depend on the Péclet number, so any will do.
-    case = case_file.case_from_mapping(case_file.override(mapping, {"pe": 0}))
+    if "physical" not in mapping:  # the flow does not depend on the Péclet number, so any will do
+        mapping = case_file.override(mapping, {"pe": 0})
+    case = case_file.case_from_mapping(mapping)
     from fem_squirm import api
 
     motion = api.swim(case)
@@ -28,6 +29,7 @@ def run(args: argparse.Namespace) -> int:
         keys = ("mean_speed", "power", "efficiency", "drag", "capacitance", "force")
         common.print_rows((key.replace("_", " "), summary[key]) for key in keys)
         common.print_rows([("relative error", f"{motion.error_estimate:.1e}")])
+        common.print_in_units(motion)
         for note in notes:
             common.say(f"Note: {note}")
         if not motion.converged:

@@ -7,11 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from fem_squirm import schema
-from fem_squirm.case import PECLET_KEYS, Body, Case
+from fem_squirm.case import SCALE_KEYS, Body, Case
 from fem_squirm.errors import InputError, choice
 from fem_squirm.io import stroke_section
 from fem_squirm.io.decoding import read_text
 from fem_squirm.io.profile_files import read_profile
+from fem_squirm.physical import Physical
 from fem_squirm.strokes import Stroke
 
 _CASE_BYTES = 1_000_000
@@ -60,19 +61,25 @@ def full_key(key: str) -> str:
     """A key with its section: `body.damkohler` for `damkohler`."""
     dotted = [f"{section}.{name}" for section, names in _SECTIONS.items() for name in names]
     owners = [each for each in dotted if each.partition(".")[2] == key]
+    owners = [each for each in owners if each != "physical.radius"]  # `radius` is the domain's
     return owners[0] if len(owners) == 1 else choice("key", key, [*_NUMBERS, *_SECTIONS, *dotted])
 
 
 def override(mapping: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
     """The mapping with other values for keys such as `pe`, `stroke` or `body.damkohler`.
 
-    None changes nothing. One of `pe`, `epsilon` and `pe_swim` displaces the others, and `stroke`
-    displaces the whole section. Files named here are relative to the working folder.
+    None changes nothing. One of `pe`, `epsilon`, `pe_swim` and [physical] displaces the others,
+    `length` and `physical.radius` displace each other, and `stroke` displaces the whole section.
+    Files named here are relative to the working folder.
     """
     given = {full_key(key): value for key, value in changes.items() if value is not None}
-    displaced = PECLET_KEYS if given.keys() & PECLET_KEYS else ()
+    scales = {key.partition(".")[0] for key in given} & set(SCALE_KEYS)
+    displaced = set(SCALE_KEYS) - scales if scales else ()
     merged = {key: value for key, value in mapping.items() if key not in displaced}
     merged = _normalised(merged | {k: v for k, v in given.items() if "." not in k}, Path())
+    if given.keys() & {"physical.length", "physical.radius"}:
+        for name in ("length", "radius"):
+            merged.get("physical", {}).pop(name, None)
     for key, value in given.items():
         section, _, name = key.partition(".")
         if name:
@@ -85,8 +92,10 @@ def case_from_mapping(mapping: Mapping[str, Any], folder: str | Path = ".") -> C
     keys = _normalised(mapping, Path(folder))
     if not keys.get("stroke"):
         raise InputError(_NO_STROKE)
-    if not keys.keys() & PECLET_KEYS:
-        raise InputError("no Péclet number is given: give one of pe, epsilon and pe_swim")
+    if not keys.keys() & SCALE_KEYS:
+        raise InputError(
+            "no Péclet number is given: give one of pe, epsilon and pe_swim, or [physical]"
+        )
     sections = {name: section_from_mapping(name, keys) for name in schema.sections(Case)}
     # The stroke may take a moment to build, so the rest is checked first.
     checks = {key: each.metadata["check"] for key, each in schema.plain_keys(Case).items()}
@@ -104,6 +113,8 @@ def stroke_from_mapping(mapping: Mapping[str, Any]) -> Stroke:
 
 def section_from_mapping(name: str, mapping: Mapping[str, Any]) -> Any:
     """The value that one section of a case describes, such as its `Body`."""
+    if name in SCALE_KEYS and name not in mapping:
+        return None
     keys, kind = _normalised(mapping, Path()).get(name, {}), schema.sections(Case)[name]
     return _body(keys) if kind is Body else kind(**keys)
 
@@ -127,6 +138,8 @@ def _normalised(mapping: Mapping[str, Any], folder: Path) -> dict[str, Any]:
     if isinstance(keys.get("stroke"), str | Path):
         keys["stroke"] = stroke_section.from_word(str(keys["stroke"]), folder)
     for section in keys.keys() & _SECTIONS:
+        if isinstance(keys[section], Physical):
+            keys[section] = schema.given(keys[section])
         if not isinstance(keys[section], Mapping):
             raise InputError(f"`{section}` must be a section, [{section}], not {keys[section]!r}")
         keys[section] = values = dict(keys[section])

@@ -16,9 +16,11 @@ from fem_squirm.strokes import Stroke
 
 def write_case(case: Case, folder: Path) -> dict[str, Any]:
     """Write `case.toml` and the files that it names, and return its keys."""
+    case = case.asked
     numbers = _plain(case)
     sections = {"stroke": _stroke_keys(case.stroke, folder)}
-    sections |= {name: _plain(getattr(case, name)) for name in schema.sections(case)}
+    own = {name: getattr(case, name) for name in schema.sections(case)}
+    sections |= {name: _plain(values) for name, values in own.items() if values is not None}
     sections["body"] |= _body_file(case.body, folder)
     lines = ["# The solve had UFL terms of its own, which this file lacks."] if case.terms else []
     lines += _assignments(numbers)

@@ -22,7 +22,9 @@ from fem_squirm.io.case_writer import write_case
 from fem_squirm.io.decoding import read_text
 from fem_squirm.io.text import to_json
 from fem_squirm.motion import Motion
+from fem_squirm.physical import Scales
 from fem_squirm.result_data import ResultData
+from fem_squirm.scaling import with_scales
 from fem_squirm.version import __version__
 
 FORMAT = "fem_squirm result"
@@ -75,6 +77,7 @@ def write_into(result: ResultData, folder: Path) -> None:
         "summary": result.summary(),
         "case": write_case(result.case, folder),
         "terms": [getattr(term, "__name__", type(term).__name__) for term in result.case.terms],
+        "scales": result.case.scales and asdict(result.case.scales),
         "motion": motion,
         "still_uptake": result.still_uptake,
         "fields": {name: field.kind for name, field in result.fields.items()},
@@ -125,7 +128,7 @@ def _result(record: Mapping[str, Any], folder: Path) -> ResultData:
         names = ", ".join(record["terms"])
         notes += (f"Solved with UFL terms ({names}), which are not stored and not in its case.",)
     return ResultData(
-        case=_case(record["case"], folder),
+        case=_case(record["case"], record.get("scales"), folder),
         method=str(summary["method"]),
         motion=Motion(
             signals["speed"], **motion | {"error_estimate": _estimate(motion["error_estimate"])}
@@ -145,11 +148,17 @@ def _result(record: Mapping[str, Any], folder: Path) -> ResultData:
     )
 
 
-def _case(keys: Mapping[str, Any], folder: Path) -> Case:
+def _case(keys: Mapping[str, Any], scales: dict[str, Any] | None, folder: Path) -> Case:
     for section in (keys["stroke"], keys["body"]):
         if "file" in section.keys():  # noqa: SIM118 (a bare word could name any file)
             _member(folder, section["file"])
-    return case_from_mapping(keys, folder)
+    case = case_from_mapping(keys, folder)
+    if case.physical is None:
+        return case
+    if scales is None:
+        raise ValueError("it has physical units but no scales")
+    scales = scales | {"error": _estimate(scales["error"]), "notes": tuple(scales["notes"])}
+    return with_scales(case, Scales(**scales))
 
 
 def _field(kind: str, folder: Path, name: str) -> Field:

@@ -26,12 +26,14 @@ class Drive:
         label: What to put before the name of the shape in reports.
         slips: Whether the stroke moves the surface.
         free: Whether the speed follows from the forces, rather than being prescribed.
+        stays: Whether the body is kept from swimming.
     """
 
     force: float = 0.0
     label: ClassVar[str] = ""
     slips: ClassVar[bool] = True
     free: ClassVar[bool] = True
+    stays: ClassVar[bool] = False
 
     def __post_init__(self) -> None:
         if self.force and not self.free:
@@ -69,7 +71,7 @@ class Held(Drive):
     Towing it back at its free speed U adds drag·U²/2 to the power.
     """
 
-    label, free = "held ", False
+    label, free, stays = "held ", False, True
 
     def mobility(self, free: Mobility) -> Mobility:
         power = free.power + free.drag / 2 * np.outer(free.speed, free.speed)

@@ -49,7 +49,8 @@ def test_pandas_reads_tidy_rows_with_the_keys_of_solve(unbroken):
     assert table.mean_uptake[0] == pytest.approx(CASES["B-0.1"]["expect"]["mean_uptake"], rel=1e-3)
     summary = api.solve(RandomStroke("eulerian", 0, 1).draw(), pe=1, tol=1e-3).summary()
     for key in summary.keys() - {"resolution", "notes", "reason", "seconds"}:
-        assert table[key][17] == pytest.approx(summary[key], abs=1e-9)
+        expected = float("nan") if summary[key] is None else summary[key]
+        assert table[key][17] == pytest.approx(expected, abs=1e-9, nan_ok=True)
 
 
 def test_a_killed_sweep_resumes_to_the_rows_of_an_unbroken_one(unbroken):

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from fem_squirm import api, parallel
-from fem_squirm.case import PECLET_KEYS, Case
+from fem_squirm.case import SCALE_KEYS, Case
 from fem_squirm.errors import InputError, choice, number
 from fem_squirm.io.owners import Owners
 from fem_squirm.progress import shown, task
@@ -32,7 +32,7 @@ def compare(
     from the case. `accuracy` is that of the table's values, where it is worse than their digits.
     The other keywords are `solve`'s.
     """
-    has_peclet = isinstance(problem, Case) or any(keys.get(key) is not None for key in PECLET_KEYS)
+    has_peclet = isinstance(problem, Case) or any(keys.get(key) is not None for key in SCALE_KEYS)
     if against is not None and not has_peclet:
         keys["pe"] = 0
     case = api.as_case(problem, **keys)

@@ -9,13 +9,16 @@ from functools import cache, partial
 from pathlib import Path
 from typing import Any, NoReturn
 
+import numpy as np
+
 from fem_squirm import limits, schema
-from fem_squirm.case import PECLET_KEYS, Case
+from fem_squirm.case import PECLET_KEYS, SCALE_KEYS, Case
 from fem_squirm.errors import InputError, integer, number
 from fem_squirm.io import case_file
 from fem_squirm.strokes import Stroke, steady
 from fem_squirm.strokes.random import RandomStroke
 from fem_squirm.studies.sweep.jobs import Job
+from fem_squirm.units import has_units
 
 type _Changes = tuple[tuple[str, Any], ...]
 
@@ -35,7 +38,7 @@ def grid(
         vary: Values for keys such as `pe`, `body.damkohler`, `stroke.amplitude` or, of a steady
             stroke, `stroke.alpha_2`. For `stroke`: names, files, strokes or `RandomStroke`s.
     """
-    axes = {full_key(key): _values(key, values) for key, values in vary.items()}
+    axes = {full_key(key): _values(full_key(key), values) for key, values in vary.items()}
     if len(axes) < len(vary):
         raise InputError(f"a key is varied twice among {', '.join(vary)}")
     if (count := math.prod(map(len, axes.values()))) > _MOST_CASES:
@@ -43,7 +46,10 @@ def grid(
     if not isinstance(base, Case):
         keys = case_file.read_mapping(base) if isinstance(base, str | Path) else base
         base = case_file.override(keys, {})
-    builder = _Builder(base)
+    scales = {key.partition(".")[0] for key in axes} & set(SCALE_KEYS)
+    if len(scales) > 1:
+        raise InputError(f"a case has only one of {' and '.join(sorted(scales))}: vary just one")
+    builder = _Builder(base.asked if isinstance(base, Case) else base)
     if not any(key.startswith("stroke.") for key in axes):
         for stroke in axes.get("stroke", ()):  # a mistyped name is not a case that failed
             builder.stroke((("stroke", stroke),))
@@ -61,14 +67,35 @@ def full_key(key: str) -> str:
 
 
 def _values(key: str, values: Iterable[Any]) -> list[Any]:
-    if isinstance(values, str) or not isinstance(values, Iterable):
+    if isinstance(values, str) or not np.iterable(values):
         values = [values]
-    values = [tuple(value) if isinstance(value, list) else value for value in values]
+    values = [_hashable(value) for value in values]
     if not values:
         raise InputError(f"there are no values for {key}")
     if key in (*PECLET_KEYS, "tol"):
         return [number(key, value, 0) for value in values]
+    section, _, name = key.partition(".")
+    declared = schema.plain_keys(schema.sections(Case).get(section, Case)).get(name or key)
+    if declared is None:
+        return values
+    # A value of the wrong kind is a mistake in the sweep. One out of range is a case that fails.
+    for value in values:
+        if section == "physical" or isinstance(value, str) or has_units(value):
+            declared.metadata["check"](declared.name, value)
     return values
+
+
+class _Table(dict):
+    def __hash__(self) -> int:  # type: ignore[override]
+        return hash(frozenset(self.items()))
+
+
+def _hashable(value: Any) -> Any:
+    """Lists and arrays as tuples, tables as `_Table`s, and NumPy's numbers as Python's."""
+    if isinstance(value, Mapping):
+        return _Table({key: _hashable(item) for key, item in value.items()})
+    value = value.tolist() if isinstance(value, np.ndarray | np.generic) else value
+    return tuple(map(_hashable, value)) if isinstance(value, list | tuple) else value
 
 
 class _Builder:
@@ -92,17 +119,25 @@ class _Builder:
     def _settings(self, changes: Mapping[str, Any]) -> dict[str, Any]:
         """The keywords of the case."""
         base = vars(self._base) if isinstance(self._base, Case) else self._base
-        if changes.keys() & PECLET_KEYS:
+        if any(key.partition(".")[0] in SCALE_KEYS for key in changes):
             base = {**base, **dict.fromkeys(PECLET_KEYS)}
         given = {**base, **changes}
         settings = {each.name: given[each.name] for each in fields(Case)[1:] if each.name in given}
         sections = schema.sections(Case)
+        if changes.keys() & PECLET_KEYS:
+            del sections["physical"]
+            settings["physical"] = None
         return settings | {name: self._section(name, _within(name, changes)) for name in sections}
 
     def _make_section(self, name: str, changes: _Changes) -> Any:
         if isinstance(self._base, Case):
             bare = {key.partition(".")[2]: value for key, value in changes}
-            return replace(getattr(self._base, name), **bare)
+            own = getattr(self._base, name)
+            if name == "physical" and bare.keys() & {"length", "radius"}:
+                bare = {"length": None, "radius": None} | bare
+            if own is None:
+                return schema.sections(Case)[name](**bare) if bare else None
+            return replace(own, **bare)
         return case_file.section_from_mapping(name, case_file.override(self._base, dict(changes)))
 
     def _make_stroke(self, changes: _Changes) -> Stroke | RandomStroke:
@@ -133,7 +168,7 @@ def _within(section: str, changes: Mapping[str, Any]) -> _Changes:
 def _label(value: Any) -> Any:
     if isinstance(value, Stroke | RandomStroke):
         return value.name
-    return str(value) if isinstance(value, Path | tuple) else value
+    return str(value) if isinstance(value, Path | tuple | dict) or has_units(value) else value
 
 
 def _with_drawn_stroke(stroke: RandomStroke, settings: Mapping[str, Any]) -> Case:

@@ -5,10 +5,12 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from fem_squirm import schema
 from fem_squirm.case import PECLET_KEYS, Case
 from fem_squirm.errors import InputError
 from fem_squirm.io.text import one_line
 from fem_squirm.result import Result
+from fem_squirm.units import Quantity
 
 type Row = dict[str, Any]
 
@@ -75,4 +77,6 @@ def _row_of(result: Result) -> Row:
     row = result.summary()
     row |= row.pop("resolution")
     row["cells_radial"], row["cells_angular"] = row.pop("cells") or (None, None)
+    asked = schema.given(result.case.asked).items()
+    row |= {f"{key}_si": value.si for key, value in asked if isinstance(value, Quantity)}
     return row | {"failed": False, "notes": one_line(" ".join(result.notes)) or None}
