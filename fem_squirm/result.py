@@ -47,11 +47,15 @@ class Result(ResultData):
         file: str | Path | None = None,
         t: float = 0.0,
         show: bool = False,
+        **settings: Any,
     ) -> Any:
-        """Draw a picture; write it to `file` if that is given, and open a window if `show`."""
+        """Draw a picture; write it to `file` if that is given, and open a window if `show`.
+
+        The settings are `extent`, `zoom`, `cmap`, `clim`, `dpi` and `frames`: see `viz.View`.
+        """
         from fem_squirm.viz import plot
 
-        return plot(self, kind, file=file, t=t, show=show)
+        return plot(self, kind, file=file, t=t, show=show, **settings)
 
     def _function(self, name: str, t: float) -> Any:
         from fem_squirm.elements.export import as_function

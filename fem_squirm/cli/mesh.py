@@ -42,7 +42,7 @@ def run(args: argparse.Namespace) -> int:
     field = api.mesh(case, file)
     shape = shape_of(case.body)
     notes += shape.notes
-    files.on_root(lambda: viz.plot_mesh(field, shape.points).save(picture))
+    files.on_root(lambda: viz.plot_mesh(field, shape.points, case.body.surface_law).save(picture))
     cells = len(field.tessellate(1).cells)
     if args.json:
         common.print_json(

@@ -10,9 +10,10 @@ from typing import Any, ClassVar
 from mpi4py import MPI  # noqa: F401
 
 import numpy as np
-from dolfinx import fem, geometry
+from dolfinx import geometry
 from scipy.spatial import KDTree
 
+from fem_squirm.elements.locating import locate
 from fem_squirm.elements.space import Space
 from fem_squirm.fields import ConformalMap, Tessellation
 from fem_squirm.fields.field import at_equal_arcs
@@ -44,16 +45,15 @@ class MeshField:
     kind: ClassVar[str] = "mesh"
 
     def at(self, z: np.ndarray, rho: np.ndarray) -> np.ndarray:
-        mesh, points = self.space.mesh, np.zeros((np.size(z), 3))
-        points[:, 0], points[:, 1] = np.ravel(z), np.abs(np.ravel(rho))
-        near = geometry.compute_collisions_points(self._tree, points)
-        found = geometry.compute_colliding_cells(mesh, near, points)
-        inside = np.diff(found.offsets) > 0
+        points = np.column_stack([np.ravel(z), np.abs(np.ravel(rho))]).astype(float)
+        found, cells, local = locate(self.space.mesh, self._tree, points)
+        functions = self.space.functions
         values = np.full((len(points), self.values.shape[1]), np.nan, dtype=complex)
-        if inside.any():
-            parts = self._function.eval(points[inside], found.array[found.offsets[:-1][inside]])
-            values[inside] = parts.reshape(inside.sum(), -1).view(complex)
-        return values.reshape(*np.shape(z), -1)
+        if len(found):
+            basis = functions.ufl_element().tabulate(0, local)[0]
+            terms = zip(basis.T, functions.dofmap.list[cells].T, strict=True)
+            values[found] = sum(weight[:, None] * self.values[node] for weight, node in terms)
+        return values.reshape(*np.shape(z), self.values.shape[1])
 
     def tessellate(self, subdivisions: int) -> Tessellation:
         space, shape = self.space, self.space.mesh.geometry
@@ -73,7 +73,12 @@ class MeshField:
         )
 
     def outline(self, count: int) -> np.ndarray:
-        points = self.space.arrays.points[body_chain(self.space.arrays)]
+        arrays = self.space.arrays
+        nodes, order = arrays.points[body_chain(arrays)], arrays.body.shape[1] - 1
+        edges = nodes[np.arange(0, len(nodes) - 1, order)[:, None] + np.arange(order + 1)]
+        own, wanted = np.linspace(0, 1, order + 1), np.arange(32) / 32
+        along = np.vander(wanted, order + 1) @ np.linalg.inv(np.vander(own))  # curved edges
+        points = np.vstack([*(along @ edges), nodes[-1]])
         return at_equal_arcs(points if points[0, 0] > points[-1, 0] else points[::-1], count)
 
     def arrays(self) -> dict[str, np.ndarray]:
@@ -92,16 +97,6 @@ class MeshField:
     @cached_property
     def _tree(self) -> Any:
         return geometry.bb_tree(self.space.mesh, 2, padding=1e-9)
-
-    @cached_property
-    def _function(self) -> fem.Function:
-        """The real and imaginary parts of all harmonics, as the components of one function."""
-        parts = np.ascontiguousarray(self.values, dtype=complex).view(float)
-        element = ("Lagrange", self.space.degree, (parts.shape[1],))
-        function = fem.Function(fem.functionspace(self.space.mesh, element))
-        table = function.x.array.reshape(parts.shape)
-        table[function.function_space.dofmap.list] = parts[self.space.functions.dofmap.list]
-        return function
 
 
 def _lattice(n: int, triangle: bool) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

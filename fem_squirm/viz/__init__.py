@@ -8,5 +8,6 @@ from fem_squirm.viz.kinds import KINDS, plot
 from fem_squirm.viz.meshes import plot_mesh
 from fem_squirm.viz.picture import Picture
 from fem_squirm.viz.planes import plot_difference
+from fem_squirm.viz.view import View
 
-__all__ = ["KINDS", "Picture", "charts", "plot", "plot_difference", "plot_mesh"]
+__all__ = ["KINDS", "Picture", "View", "charts", "plot", "plot_difference", "plot_mesh"]

@@ -14,7 +14,7 @@ from fem_squirm.result_data import ResultData
 from fem_squirm.strokes import Stroke
 from fem_squirm.viz import labels
 from fem_squirm.viz.picture import Picture, literal, new_figure
-from fem_squirm.viz.sweep_table import read_series
+from fem_squirm.viz.sweep_table import read_series, varied_key
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -32,7 +32,7 @@ def uptake(result: ResultData) -> Picture:
     """J(t) beside U(t), each with its mean; below them the start-up, if the result has it."""
     marched = result.transient is not None
     figure = new_figure(7.2, 5.2 if marched else 3.0)
-    figure.suptitle(labels.title(result), fontsize="medium")
+    figure.suptitle(labels.wrapped(labels.title(result), 85), fontsize="medium")
     grid = figure.add_gridspec(1 + marched, 2)
     speed = rf"$\langle U\rangle$ = {result.mean_speed if result.motion.swims else 0:.4g}"
     signals = (
@@ -148,11 +148,13 @@ def _guide(axes: Axes, x: np.ndarray, errors: np.ndarray, order: float) -> None:
     axes.legend(frameon=False)
 
 
-def sweep(csv_path: str | Path, *, x: str = "pe", y: str = "mean_uptake") -> Picture:
+def sweep(csv_path: str | Path, *, x: str | None = None, y: str = "mean_uptake") -> Picture:
     """Two columns of a sweep: a curve for each setting of the rest, or a cloud if they are many.
 
-    Failed cases are left out, and those that missed their tolerance are crossed.
+    By default x is the key that varied. Failed cases are left out, and those that missed their
+    tolerance are crossed.
     """
+    x = x or varied_key(Path(csv_path), y)
     series = read_series(Path(csv_path), x, y)
     figure = new_figure(5.6, 3.9)
     axes = figure.add_subplot()
@@ -172,7 +174,9 @@ def sweep(csv_path: str | Path, *, x: str = "pe", y: str = "mean_uptake") -> Pic
     named = {name: line for name, line in zip(names, axes.lines, strict=True) if name}
     if named:
         axes.legend(named.values(), named.keys(), frameon=False, fontsize="small")
-    axes.set(xscale=_scale(xs), yscale=_scale(ys))
+    axes.set_yscale(_scale(ys))
+    if xs.dtype.kind == "f":
+        axes.set_xscale(_scale(xs))
     _style(axes, labels.column(x), labels.column(y))
     return Picture(figure)
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fem_squirm.fields import Field
+from fem_squirm.viz.silhouette import normals, on_outline
 
 _HALO = 0.15  # the share of its surface value at which a field has visibly faded
 
@@ -42,6 +43,12 @@ class Frame:
     def extent(self) -> tuple[float, float, float, float]:
         return self.left, self.right, self.bottom, self.top
 
+    @property
+    def folded(self) -> Frame:
+        """The part of the half-plane ρ ≥ 0 that this frame shows, directly or mirrored."""
+        low = max(self.bottom, -self.top, 0)
+        return Frame(self.left, self.right, low, max(self.top, -self.bottom))
+
     def within(self, other: Frame) -> Frame:
         """The part of this frame that lies in another."""
         return Frame(
@@ -54,7 +61,8 @@ class Frame:
     def meets(self, corners: np.ndarray) -> np.ndarray:
         """Which cells, given as [cell, corner, (z, ρ)], may reach into the frame."""
         low, high = corners.min(axis=1), corners.max(axis=1)
-        return np.all((low <= (self.right, self.top)) & (high >= (self.left, self.bottom)), axis=1)
+        left, right, bottom, top = self.folded.extent
+        return np.all((low <= (right, top)) & (high >= (left, bottom)), axis=1)
 
 
 def body_and_wake(field: Field, aspect: float) -> Frame:
@@ -85,6 +93,19 @@ def body_and_wake(field: Field, aspect: float) -> Frame:
     z = body.centre[0] - np.clip(2 * lean, -1, 1) * min(spare, width / 4)
     wanted = Frame(z - width / 2, z + width / 2, -width / aspect / 2, width / aspect / 2)
     return _in_domain(field, wanted, Frame.around(outline, 0.4 * size).within(wanted))
+
+
+def boundary_layer(field: Field, s: float, aspect: float) -> Frame:
+    """A frame at the place s on the body, a few times as high as the layer there is thick."""
+    outline = field.outline(1025)
+    wall, normal = (on_outline(curve, np.array([s]))[0] for curve in (outline, normals(outline)))
+    distance = np.geomspace(1e-6, 1, 121)
+    z, rho = (wall + np.outer(distance, normal)).T
+    mean = np.abs(field.at(z, np.maximum(rho, 1e-9))[:, 0].real)
+    thickness = distance[mean > _HALO * np.nanmax(mean, initial=0)].max(initial=1e-4)
+    z, rho = wall + 0.8 * thickness * normal
+    half = 1.6 * thickness
+    return Frame(z - aspect * half, z + aspect * half, rho - half, rho + half)
 
 
 def _in_domain(field: Field, wanted: Frame, least: Frame) -> Frame:

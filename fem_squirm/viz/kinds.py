@@ -2,24 +2,30 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
+from typing import Any
 
-from fem_squirm import parallel
+from fem_squirm import parallel, schema
 from fem_squirm.errors import InputError, choice, number
 from fem_squirm.io import files
 from fem_squirm.result_data import ResultData
 from fem_squirm.viz import charts, cutaway, meshes, picture, planes
 from fem_squirm.viz.picture import File, Picture
+from fem_squirm.viz.view import View
 
-_DRAW: dict[str, Callable[[ResultData, float], Picture]] = {
-    "concentration": partial(planes.instant, "concentration"),
-    "adjoint": partial(planes.instant, "adjoint"),
-    "mesh": lambda result, _: meshes.plot_mesh(result._field("concentration")),
-    "cutaway": cutaway.cutaway,
-    "snapshots": planes.snapshots,
-    "movie": planes.movie,
-    "uptake": lambda result, _: charts.uptake(result),
-    "trajectories": lambda result, _: charts.trajectories(result.case.stroke),
+_COLOURS = ("cmap", "clim")
+_PLANE = ("extent", "zoom", *_COLOURS)
+# How each kind is drawn, and the settings of `View` that it takes besides `dpi`
+_DRAW: dict[str, tuple[Callable[[ResultData, float, View], Picture], tuple[str, ...]]] = {
+    "concentration": (partial(planes.instant, "concentration"), _PLANE),
+    "adjoint": (partial(planes.instant, "adjoint"), _PLANE),
+    "mesh": (meshes.of_result, ()),
+    "cutaway": (cutaway.cutaway, _COLOURS),
+    "snapshots": (planes.snapshots, _PLANE),
+    "movie": (planes.movie, (*_PLANE, "frames")),
+    "uptake": (lambda result, *_: charts.uptake(result), ()),
+    "trajectories": (lambda result, *_: charts.trajectories(result.case.stroke), ()),
 }
 KINDS = tuple(_DRAW)
 
@@ -36,6 +42,7 @@ def plot(
     file: File = None,
     t: float = 0.0,
     show: bool | None = None,
+    **settings: Any,
 ) -> Picture:
     """Draw one of `KINDS` at the time t, which for a strip or a movie is its start.
 
@@ -43,15 +50,21 @@ def plot(
         file: Where to write the picture. Its ending sets the format.
         show: Whether to open a window. By default one opens if there is a screen and the picture
             would otherwise go nowhere: neither into a file nor into a notebook.
+        settings: The keys of `View`: extent, zoom, cmap, clim, dpi and frames.
     """
-    draw = _DRAW[choice("kind of picture", kind, KINDS)]
+    draw, takes = _DRAW[choice("kind of picture", kind, KINDS)]
+    known = schema.plain_keys(View)
+    view = View(**{choice("setting of a picture", key, known): x for key, x in settings.items()})
+    for name in schema.given(view).keys() - {*takes, "dpi"}:
+        kinds = ", ".join(other for other, (_, own) in _DRAW.items() if name in own)
+        raise InputError(f"the picture {kind!r} has no `{name}`, which is for {kinds}")
     t = number("t", t)
     picture.check_format(file, formats(kind))
     if file is not None:
         files.check_file(file, overwrite=True)
     if show:
         picture.require_screen()
-    drawn = draw(result, t).saved(file)
+    drawn = replace(draw(result, t, view), dpi=view.dpi).saved(file)
     if show:
         drawn.show()
     elif show is None and file is None and not picture.in_notebook() and parallel.is_root():

@@ -3,9 +3,11 @@
 import math
 from fractions import Fraction
 
+from fem_squirm.case import PECLET_KEYS
 from fem_squirm.result_data import ResultData
 from fem_squirm.viz.picture import literal
 
+_BETWEEN = ",  "  # the parts of a title
 _COLUMNS = {
     "pe": "Pe",
     "pe_swim": r"Pe$_U$",
@@ -35,14 +37,39 @@ def stroke(name: str) -> str:
 
 
 def title(result: ResultData) -> str:
-    """The case in one line. A result that missed its tolerance says so."""
-    body = result.case.body
-    parts = [stroke(result.case.stroke.name) if body.propulsion.slips else body.drive]
-    if body.aspect is not None:
-        parts.append(f"aspect {body.aspect:.3g}")
+    """The case in one line, with the Péclet number as given. A missed tolerance is said."""
+    case, body = result.case, result.case.body
+    moves = body.propulsion.slips and not case.stroke.still
+    parts = [stroke(case.stroke.name)] if moves else []
+    shape = body.label if body.file is None else body.propulsion.label + literal(body.file.stem)
+    parts.append(shape + (f" of aspect {body.aspect:.3g}" if body.aspect else ""))
+    settings = {"rounding": body.rounding, "force": body.force, "strain": case.strain}
+    parts += [f"{name} {_number(value)}" for name, value in settings.items() if value]
     parts += body.surface_law.labels
-    parts.append(f"Pe = {result.pe:.5g}")
-    return ",  ".join(parts) + ("" if result.converged else "  (tolerance not met)")
+    given = next(key for key in PECLET_KEYS if getattr(case, key) is not None)
+    parts.append(f"{column(given)} = {_number(getattr(case, given))}")
+    return _BETWEEN.join(parts) + ("" if result.converged else "  (tolerance not met)")
+
+
+def wrapped(heading: str, width: int) -> str:
+    """A title in lines of about so many characters, broken between its parts."""
+    first, *parts = heading.split(_BETWEEN)
+    lines = [first]
+    for part in parts:
+        if len(lines[-1]) + len(part) > width:
+            lines[-1:] = [f"{lines[-1]},", part]
+        else:
+            lines[-1] += _BETWEEN + part
+    return "\n".join(lines)
+
+
+def _number(value: float) -> str:
+    """Four digits at most, with a power of ten where that is easier to read."""
+    if value == 0 or 1e-3 <= abs(value) < 99995:
+        return f"{float(f'{value:.4g}'):g}".replace("-", "−")
+    mantissa, exponent = f"{value:.3e}".split("e")
+    factor = "" if float(mantissa) == 1 else rf"{float(mantissa):g}\times"
+    return f"${factor}10^{{{int(exponent)}}}$"
 
 
 def time(t: float) -> str:
@@ -59,7 +86,8 @@ def mean_uptake(result: ResultData) -> str:
     error = max(result.error_estimate * abs(result.mean_uptake), 1e-16)
     digits = int(-math.log10(error)) + 1 if math.isfinite(error) else 4
     whole = math.floor(math.log10(abs(result.mean_uptake) or 1))
-    return rf"$\langle J\rangle$ = {result.mean_uptake:#.{min(max(digits + whole, 2), 5)}g}"
+    value = f"{result.mean_uptake:#.{min(max(digits + whole, whole + 1, 2), max(whole + 1, 5))}g}"
+    return rf"$\langle J\rangle$ = {value.rstrip('.')}"
 
 
 def case_and_time(result: ResultData, t: float) -> str:

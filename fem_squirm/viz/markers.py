@@ -33,12 +33,6 @@ def follow(result: ResultData, times: np.ndarray) -> tuple[np.ndarray, np.ndarra
     return places, np.ones_like(places)
 
 
-def on_outline(outline: np.ndarray, s: np.ndarray) -> np.ndarray:
-    """Rows of (z, ρ) for places s."""
-    steps = np.linspace(0, 1, len(outline))
-    return np.column_stack([np.interp(s, steps, column) for column in outline.T])
-
-
 def slip(stream: Field) -> np.ndarray:
     """Harmonics of ds/dt at equal steps of s, from u_s = −(1/ρ) ∂ψ/∂n just off the wall."""
     outline = stream.outline(_SAMPLES)

@@ -12,13 +12,11 @@ from fem_squirm.viz import render
 from fem_squirm.viz.framing import Frame
 from fem_squirm.viz.picture import PRINT_DPI
 from fem_squirm.viz.sheet import Sheet
+from fem_squirm.viz.silhouette import ABSORBER_COLOUR, BODY_COLOUR, CAPTURE_COLOUR, Silhouette
 from fem_squirm.viz.streamlines import arrowheads
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-BODY_COLOUR = "#d5d8dc"
-OUTLINE_POINTS = 1025
 
 
 @dataclass(frozen=True)
@@ -71,24 +69,38 @@ class Panel:
     frame: Frame
 
     @staticmethod
-    def around(axes: Axes, frame: Frame, outline: np.ndarray) -> Panel:
-        """A panel with the body in it."""
-        whole = np.vstack([outline, outline[::-1] * (1, -1)])
-        axes.fill(*whole.T, facecolor=BODY_COLOUR, edgecolor="0.15", lw=0.7, zorder=3)
+    def around(axes: Axes, frame: Frame, body: Silhouette) -> Panel:
+        """A panel with the body in it, and with the surface that absorbs if that is another."""
+        if body.capture is not None:
+            shell = _closed(body.capture).T
+            axes.fill(
+                *shell, facecolor=CAPTURE_COLOUR, edgecolor=ABSORBER_COLOUR, ls="--", zorder=2.5
+            )
+        outline = _closed(body.outline).T
+        axes.fill(*outline, facecolor=BODY_COLOUR, edgecolor="0.15", lw=0.7, zorder=3)
+        for mouth in _both_sides(list(body.mouths)):
+            axes.plot(*mouth.T, color=ABSORBER_COLOUR, lw=3, solid_capstyle="butt", zorder=3.5)
         axes.set(xlim=frame.extent[:2], ylim=frame.extent[2:], xlabel="$z$", ylabel=r"$\rho$")
         axes.set_aspect("equal")
         axes.ticklabel_format(scilimits=(-4, 4), useOffset=False, useMathText=True)
-        if frame.bottom:
+        if frame.bottom < 0:
             axes.yaxis.set_major_formatter(lambda rho, _: f"{abs(rho):g}")
+        if frame.width < 0.1:  # the labels of a close view have many digits
+            axes.locator_params(nbins=4)
         return Panel(axes, frame)
 
     def image(self, data: Any, dpi: float = PRINT_DPI, **style: Any) -> list[Any]:
         """Fill the panel with PyVista's view of a data set in ρ ≥ 0, and with its mirror image."""
         figure = self.axes.figure
         inches = self.axes.get_position(original=True).width * figure.bbox.width / figure.dpi
-        half = render.flat(data, replace(self.frame, bottom=0), round(1.25 * dpi * inches), **style)
-        whole = np.vstack([half, half[::-1]]) if self.frame.bottom else half
-        return [self.axes.imshow(whole, extent=self.frame.extent)]
+        seen = self.frame.folded
+        half = render.flat(data, seen, round(1.25 * dpi * inches), **style)
+        if self.frame.bottom < 0:
+            mirrored = half[::-1] if seen.bottom else np.vstack([half, half[::-1]])
+            half, seen = mirrored, replace(seen, bottom=-seen.top, top=-seen.bottom or seen.top)
+        image = self.axes.imshow(half, extent=seen.extent)
+        self.axes.set(xlim=self.frame.extent[:2], ylim=self.frame.extent[2:])
+        return [image]
 
     def field(self, sheet: Sheet, t: float, scale: Scale, dpi: float = PRINT_DPI) -> list[Any]:
         """Colour the fluid."""
@@ -112,3 +124,7 @@ class Panel:
 
 def _both_sides(shapes: list[np.ndarray]) -> list[np.ndarray]:
     return shapes + [shape * (1, -1) for shape in shapes]
+
+
+def _closed(curve: np.ndarray) -> np.ndarray:
+    return np.vstack([curve, curve[::-1] * (1, -1)])

@@ -8,7 +8,7 @@ import sys
 import warnings
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -18,6 +18,7 @@ from fem_squirm import host
 from fem_squirm.errors import InputError
 from fem_squirm.io import files
 from fem_squirm.io.text import one_line
+from fem_squirm.viz import encoders
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -25,10 +26,10 @@ if TYPE_CHECKING:
 type File = str | Path | None
 
 STILL_FORMATS = (".png", ".pdf", ".svg", ".jpg", ".jpeg", ".tif", ".tiff")
-MOVIE_FORMATS = (".gif",)
+MOVIE_FORMATS = (".gif", ".mp4")
 PRINT_DPI = 200
 SCREEN_DPI = 110
-_FRAME_MILLISECONDS = 70
+_PERIOD_SECONDS = 2.52
 
 
 def new_figure(width: float, height: float) -> Figure:
@@ -48,6 +49,8 @@ def check_format(file: File, formats: Collection[str] = STILL_FORMATS) -> None:
     """Refuse a file name whose ending is none of `formats`."""
     if file is not None and Path(file).suffix.lower() not in formats:
         raise InputError(f"cannot write this picture as {file}: end it in {', '.join(formats)}")
+    if file is not None and Path(file).suffix.lower() == ".mp4":
+        encoders.ffmpeg()
 
 
 def has_screen() -> bool:
@@ -84,6 +87,7 @@ class Picture:
     """A still picture. A notebook displays it; `figure` is Matplotlib's, to be edited freely."""
 
     figure: Figure
+    dpi: float | None = field(default=None, kw_only=True)  # of its files, unless `save` is told
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: use .save(file) or .show()>"
@@ -97,10 +101,12 @@ class Picture:
 
         return np.asarray(Image.open(io.BytesIO(self._encode("tiff", dpi))).convert("RGB"))
 
-    def save(self, file: str | Path, *, dpi: float = PRINT_DPI) -> Path:
+    def save(self, file: str | Path, *, dpi: float | None = None) -> Path:
         """Write the picture, whole or not at all, in the format that the name ends in."""
         check_format(file)
-        return _write(Path(file), self._encode(Path(file).suffix[1:].lower(), dpi))
+        return _write(
+            Path(file), self._encode(Path(file).suffix[1:].lower(), dpi or self.dpi or PRINT_DPI)
+        )
 
     def show(self) -> None:
         """Open a window, and wait until it is closed."""
@@ -122,8 +128,11 @@ class Picture:
             pyplot.show(block=True)
 
     def _encode(self, form: str, dpi: float) -> bytes:
+        from matplotlib import rc_context
+
         buffer = io.BytesIO()
-        with _any_glyphs():
+        # Journals refuse Matplotlib's usual Type 3 fonts. Type 42 is TrueType.
+        with _any_glyphs(), rc_context({"pdf.fonttype": 42}):
             self.figure.savefig(buffer, format=form, dpi=dpi)
         return buffer.getvalue()
 
@@ -148,25 +157,19 @@ class Movie(Picture):
     def _repr_html_(self) -> str:
         from base64 import b64encode
 
-        return f'<img src="data:image/gif;base64,{b64encode(self._gif(SCREEN_DPI)).decode()}">'
+        loop = encoders.gif(self._film(SCREEN_DPI), self._rate)
+        return f'<img src="data:image/gif;base64,{b64encode(loop).decode()}">'
 
-    def save(self, file: str | Path, *, dpi: float = SCREEN_DPI) -> Path:
-        """Write the loop as a GIF, whole or not at all."""
+    def save(self, file: str | Path, *, dpi: float | None = None) -> Path:
+        """Write the loop as a GIF or an MP4 file, whole or not at all."""
         check_format(file, MOVIE_FORMATS)
-        return _write(Path(file), self._gif(dpi))
+        encode = encoders.gif if Path(file).suffix.lower() == ".gif" else encoders.mp4
+        return _write(Path(file), encode(self._film(dpi or self.dpi or SCREEN_DPI), self._rate))
 
-    def _gif(self, dpi: float) -> bytes:
-        from PIL import Image
-
-        # One palette, which the colour bar fills, keeps the colours from flickering.
-        images = [Image.fromarray(pixels) for pixels in self._film(dpi)]
-        palette = images[0].quantize(255)
-        first, *rest = (one.quantize(palette=palette, dither=Image.Dither.NONE) for one in images)
-        buffer = io.BytesIO()
-        first.save(
-            buffer, "gif", save_all=True, append_images=rest, duration=_FRAME_MILLISECONDS, loop=0
-        )
-        return buffer.getvalue()
+    @property
+    def _rate(self) -> float:
+        """Frames in a second. Browsers slow down a GIF that has more than 50."""
+        return min(self.frames / _PERIOD_SECONDS, 50)
 
     def _film(self, dpi: float) -> Iterator[np.ndarray]:
         """The frames, drawn on one canvas, which typesets each label only once."""
@@ -190,7 +193,9 @@ class Movie(Picture):
             return []
 
         with _window(self.figure) as pyplot:
-            loop = FuncAnimation(self.figure, advance, self.frames, interval=_FRAME_MILLISECONDS)
+            loop = FuncAnimation(
+                self.figure, advance, self.frames, interval=round(1000 / self._rate)
+            )
             pyplot.show(block=True)
             del loop  # it plays only while it has a name
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,10 +12,12 @@ from fem_squirm.errors import InputError
 from fem_squirm.result_data import ResultData
 from fem_squirm.viz import labels, markers
 from fem_squirm.viz.framing import Frame, body_and_wake
-from fem_squirm.viz.panel import OUTLINE_POINTS, Panel, Scale
-from fem_squirm.viz.picture import PRINT_DPI, SCREEN_DPI, Movie, Picture, new_figure
+from fem_squirm.viz.panel import Panel, Scale
+from fem_squirm.viz.picture import Movie, Picture, new_figure
+from fem_squirm.viz.scene import Scene
 from fem_squirm.viz.sheet import Sheet
-from fem_squirm.viz.streamlines import Streamlines
+from fem_squirm.viz.silhouette import Silhouette, on_outline
+from fem_squirm.viz.view import View
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -27,41 +29,9 @@ _SNAPSHOTS = 4
 _MOVIE_FRAMES = 36
 
 
-@dataclass(frozen=True, eq=False)
-class Scene:
-    """What the views of one field of a result have in common."""
-
-    frame: Frame
-    outline: np.ndarray
-    sheet: Sheet
-    scale: Scale
-    streamlines: Streamlines | None
-
-    @staticmethod
-    def of(result: ResultData, name: str, aspect: float, times: np.ndarray) -> Scene:
-        field = result._field(name)
-        frame = body_and_wake(field, aspect)
-        sheet = Sheet.of(field, frame)
-        stream = result.fields.get("stream")
-        lines = None if stream is None else Streamlines.of(stream, frame, times)
-        return Scene(frame, field.outline(OUTLINE_POINTS), sheet, Scale.of(name, sheet), lines)
-
-    def panel(self, axes: Axes) -> Panel:
-        return Panel.around(axes, self.frame, self.outline)
-
-    def draw(
-        self, panel: Panel, t: float, dart: float = 0.012, dpi: float = PRINT_DPI
-    ) -> list[Any]:
-        """Put the field and the streamlines at time t on a panel, and return the artists."""
-        artists = panel.field(self.sheet, t, self.scale, dpi)
-        if self.streamlines is not None:
-            artists += panel.streamlines(self.streamlines.paths(t), dart)
-        return artists
-
-
-def instant(name: str, result: ResultData, t: float) -> Picture:
+def instant(name: str, result: ResultData, t: float, view: View) -> Picture:
     """c or g at time t, with the streamlines of that instant. g is carried against them."""
-    scene = Scene.of(result, name, WIDE, np.array([t]))
+    scene = Scene.of(result, name, WIDE, np.array([t]), view)
     figure, (axes,) = _row(scene.frame, 1, 5.8)
     scene.draw(scene.panel(axes), t)
     scene.scale.add_bar(axes)
@@ -69,10 +39,10 @@ def instant(name: str, result: ResultData, t: float) -> Picture:
     return Picture(figure)
 
 
-def snapshots(result: ResultData, t: float) -> Picture:
+def snapshots(result: ResultData, t: float, view: View) -> Picture:
     """c at equal steps through the period, from t on, with material points where they are known."""
     times = t + fourier.times(_SNAPSHOTS)
-    scene = Scene.of(result, "concentration", _NARROW, times)
+    scene = Scene.of(result, "concentration", _NARROW, times, view)
     figure, row = _row(scene.frame, _SNAPSHOTS, 2.2, above=0.3)
     figure.suptitle(labels.title(result), fontsize="medium")
     for axes, time in zip(row, times, strict=True):
@@ -82,15 +52,15 @@ def snapshots(result: ResultData, t: float) -> Picture:
     if result.case.stroke.trajectories is not None:
         places, opacity = markers.follow(result, times)
         for axes, s, alpha in zip(row, places.T, opacity.T, strict=True):
-            Panel(axes, scene.frame).markers(markers.on_outline(scene.outline, s), alpha, 1.8)
+            Panel(axes, scene.frame).markers(on_outline(scene.silhouette.outline, s), alpha, 1.8)
     scene.scale.add_bar(row[-1])
     return Picture(figure)
 
 
-def movie(result: ResultData, t: float) -> Movie:
+def movie(result: ResultData, t: float, view: View) -> Movie:
     """One period of c from t on, with the material points of the surface."""
-    times = t + fourier.times(_MOVIE_FRAMES)
-    scene = Scene.of(result, "concentration", WIDE, times)
+    times = t + fourier.times(view.frames or _MOVIE_FRAMES)
+    scene = Scene.of(result, "concentration", WIDE, times, view)
     places, opacity = markers.follow(result, times)
     figure, (axes,) = _row(scene.frame, 1, 5.8)
     panel = scene.panel(axes)
@@ -101,8 +71,8 @@ def movie(result: ResultData, t: float) -> Movie:
     def seek(index: int) -> None:
         for artist in shown:
             artist.remove()
-        time, points = times[index], markers.on_outline(scene.outline, places[:, index])
-        shown[:] = scene.draw(panel, time, dpi=SCREEN_DPI)
+        time, points = times[index], on_outline(scene.silhouette.outline, places[:, index])
+        shown[:] = replace(scene, dpi=figure.dpi).draw(panel, time)
         shown.extend(panel.markers(points, opacity[:, index], 4))
         clock = f"t = {time:.2f},  J = {result.uptake(time):#.4g}"
         axes.set_title(clock, loc="right", fontsize="medium")
@@ -132,7 +102,8 @@ def plot_difference(first: ResultData, second: ResultData, *, t: float = 0.0) ->
     for axes, field, sheet, scale, title in zip(
         row, [*fields, fields[0]], [*sheets, gap], scales, titles, strict=True
     ):
-        Panel.around(axes, frame, field.outline(OUTLINE_POINTS)).field(sheet, t, scale)
+        body = Silhouette.of(field, first.case.body.surface_law)
+        Panel.around(axes, frame, body).field(sheet, t, scale)
         axes.set_title(title, fontsize="medium")
         axes.label_outer()
     scales[1].add_bar(row[1])
@@ -150,7 +121,8 @@ def _row(frame: Frame, count: int, inches: float, above: float = 0.0) -> tuple[F
 
 def _heading(axes: Axes, result: ResultData, t: float | None) -> None:
     left = labels.title(result) if t is None else labels.case_and_time(result, t)
-    if len(left) > 48:
+    left = labels.wrapped(left, 72)
+    if len(left.rpartition("\n")[2]) > 48 or axes.get_data_ratio() > 0.75:
         left += "\n"  # lifts it clear of the title on the right
     axes.set_title(left, loc="left", fontsize="medium")
     axes.set_title(labels.mean_uptake(result), loc="right", fontsize="medium")

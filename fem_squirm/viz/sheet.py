@@ -8,10 +8,13 @@ from typing import Any
 import numpy as np
 
 from fem_squirm import fourier, host
+from fem_squirm.errors import InputError
 from fem_squirm.fields import Field
 from fem_squirm.viz.framing import Frame
 
 _CELLS = 50_000
+_FEW_CELLS, _LATTICE = 3000, 30_000
+_NO_FLUID = "the extent holds no fluid, since it is inside the body or beyond the far boundary"
 
 
 def fine_subdivisions(field: Field) -> int:
@@ -34,9 +37,37 @@ class Sheet:
 
     @staticmethod
     def of(field: Field, frame: Frame) -> Sheet:
+        """The field on its own cells, split finely; or on a lattice, if few of those are seen."""
         fine = field.tessellate(fine_subdivisions(field))
-        sheet = Sheet(fine.points, fine.cells, fine.harmonics)
-        return sheet.keeping(frame.meets(fine.points[fine.cells]))._welded(1e-11 * frame.width)
+        seen = frame.meets(fine.points[fine.cells])
+        if seen.sum() < _FEW_CELLS and frame.width < np.ptp(field.outline(65)):
+            return Sheet._on_lattice(field, frame.folded)
+        if not seen.any():
+            raise InputError(_NO_FLUID)
+        return (
+            Sheet(fine.points, fine.cells, fine.harmonics)
+            .keeping(seen)
+            ._welded(1e-11 * frame.width)
+        )
+
+    @staticmethod
+    def _on_lattice(field: Field, frame: Frame) -> Sheet:
+        """Cells that cross the wall are kept, with the nearest values, and hide behind the body."""
+        from scipy.ndimage import distance_transform_edt
+
+        rows = int(np.clip(np.sqrt(_LATTICE * frame.height / frame.width), 8, _LATTICE / 8))
+        z = np.linspace(frame.left, frame.right, _LATTICE // rows)
+        rho = np.linspace(frame.bottom, frame.top, rows)
+        points = np.stack(np.meshgrid(z, rho, indexing="ij"), axis=-1)
+        values = field.at(points[..., 0], points[..., 1])
+        known = np.isfinite(values[..., 0])
+        if not known.any():
+            raise InputError(_NO_FLUID)
+        nearest = distance_transform_edt(~known, return_distances=False, return_indices=True)
+        n = np.arange(known.size).reshape(known.shape)
+        cells = np.stack([n[:-1, :-1], n[1:, :-1], n[1:, 1:], n[:-1, 1:]], -1).reshape(-1, 4)
+        sheet = Sheet(points.reshape(-1, 2), cells, values[*nearest].reshape(known.size, -1))
+        return sheet.keeping(known.ravel()[cells].any(axis=1))
 
     def _welded(self, distance: float) -> Sheet:
         """With one point wherever cells bring their own copies. A seam would cut each contour."""

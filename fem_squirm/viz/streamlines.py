@@ -26,10 +26,12 @@ class Streamlines:
         """Levels at equal steps of √|ψ|, which a uniform stream crosses at equal steps of ρ."""
         sheet = Sheet.of(stream, frame)
         seen = frame.meets(sheet.points[:, None])
+        seen |= not seen.any()  # a frame may be smaller than a cell
         # At an instant of rest there is only round-off, which must not be drawn as a flow.
         floor = 1e-3 * np.abs(sheet.harmonics[seen]).max()
-        largest = max(np.abs(sheet.values(times)[seen]).max(), floor)
-        levels = largest * ((np.arange(_LINES) + 0.5) / _LINES) ** 2
+        sizes = np.abs(sheet.values(times)[seen])
+        low, high = np.sqrt([sizes.min(), max(sizes.max(), floor)])
+        levels = (low + (high - low) * (np.arange(_LINES) + 0.5) / _LINES) ** 2
         return Streamlines(sheet, np.r_[-levels, levels])
 
     def paths(self, t: float) -> list[np.ndarray]:

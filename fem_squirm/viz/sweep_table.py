@@ -17,6 +17,8 @@ from fem_squirm.viz.picture import literal
 
 type Row = dict[str, str]
 
+_MOST_WORDS = 12  # that fit along an axis
+
 
 @dataclass(frozen=True, eq=False)
 class Series:
@@ -28,8 +30,39 @@ class Series:
     converged: np.ndarray
 
 
+def varied_key(path: Path, y: str = "mean_uptake") -> str:
+    """The input of a sweep to draw it against.
+
+    Numbers go before words, then the key with the most values, and then the Péclet number.
+    """
+    rows, columns = _read(path)
+    counts = _varied(rows, columns, y)
+    numeric = {
+        key for key in counts if all(math.isfinite(_number(row[key] or "0")) for row in rows)
+    }
+    keys = [key for key in counts if key in numeric or counts[key] <= _MOST_WORDS]
+    return max(
+        keys, key=lambda key: (key in numeric, counts[key], key in PECLET_KEYS), default="pe"
+    )
+
+
 def read_series(path: Path, x: str, y: str) -> list[Series]:
-    """The curves of y against x, without the rows that lack either."""
+    """The curves of y against x, without the rows that lack either. x may hold words."""
+    rows, columns = _read(path)
+    for name in (x, y):
+        choice("column", name, columns)
+    rows = [row for row in rows if row[x] and math.isfinite(_number(row[y]))]
+    if not rows:
+        raise InputError(f"no row of {path} has numbers for both {x} and {y}")
+    settings = list(_varied(rows, columns, x, y))
+    words = not all(math.isfinite(_number(row[x])) for row in rows)
+    groups: dict[str, list[Row]] = defaultdict(list)
+    for row in rows:
+        groups[", ".join(_describe(key, row[key]) for key in settings)].append(row)
+    return [_series(name, members, x, y, words) for name, members in groups.items()]
+
+
+def _read(path: Path) -> tuple[list[Row], list[str]]:
     reader = csv.DictReader(io.StringIO(read_text(path)), restval="")
     try:
         columns, rows = list(reader.fieldnames or ()), list(reader)
@@ -37,27 +70,19 @@ def read_series(path: Path, x: str, y: str) -> list[Series]:
         raise InputError(f"{path} is not the CSV file of a sweep: {error}") from None
     if "mean_uptake" not in columns:
         raise InputError(f"{path} is not the CSV file of a sweep: it has no column mean_uptake")
-    for name in (x, y):
-        choice("column", name, columns)
-    rows = [row for row in rows if math.isfinite(_number(row[x]) + _number(row[y]))]
-    if not rows:
-        raise InputError(f"no row of {path} has numbers for both {x} and {y}")
-    settings = _settings(rows, columns, x, y)
-    groups: dict[str, list[Row]] = defaultdict(list)
-    for row in rows:
-        groups[", ".join(_describe(key, row[key]) for key in settings)].append(row)
-    return [_series(name, members, x, y) for name, members in groups.items()]
+    return [row for row in rows if row["mean_uptake"]], columns
 
 
-def _settings(rows: list[Row], columns: list[str], x: str, y: str) -> list[str]:
-    """The inputs that vary, besides those on the axes. A sweep puts its inputs first."""
-    inputs = columns[: columns.index("mean_uptake")]
+def _varied(rows: list[Row], columns: list[str], *drawn: str) -> dict[str, int]:
+    """How many values each input has, if more than one. A sweep puts its inputs first."""
+    inputs = [key for key in columns[: columns.index("mean_uptake")] if key != "case"]
     counts = {key: len({_describe(key, row[key]) for row in rows}) for key in inputs}
-    keys = [key for key in inputs if key not in ("case", *PECLET_KEYS, x, y)]
-    if x not in PECLET_KEYS and y not in PECLET_KEYS:
-        # Of the three, the one that was given is the one with the fewest values.
-        keys += sorted((key for key in PECLET_KEYS if key in inputs), key=counts.__getitem__)[:1]
-    return [key for key in keys if counts[key] > 1]
+    keys = [key for key in inputs if key not in (*PECLET_KEYS, *drawn)]
+    if not set(drawn) & set(PECLET_KEYS):
+        # Of the three, the one that was given has the fewest values, and is not always zero.
+        scales = [k for k in inputs if k in PECLET_KEYS and any(_number(row[k]) for row in rows)]
+        keys += sorted(scales, key=counts.__getitem__)[:1]
+    return {key: counts[key] for key in keys if counts[key] > 1}
 
 
 def _describe(key: str, cell: str) -> str:
@@ -68,9 +93,10 @@ def _describe(key: str, cell: str) -> str:
     return f"{labels.column(key)} = {text}"
 
 
-def _series(name: str, rows: list[Row], x: str, y: str) -> Series:
-    rows = sorted(rows, key=lambda row: _number(row[x]))
-    xs, ys = (np.array([_number(row[key]) for row in rows]) for key in (x, y))
+def _series(name: str, rows: list[Row], x: str, y: str, words: bool) -> Series:
+    rows = rows if words else sorted(rows, key=lambda row: _number(row[x]))
+    xs = np.array([literal(row[x]) if words else _number(row[x]) for row in rows])
+    ys = np.array([_number(row[y]) for row in rows])
     converged = np.array([row.get("converged", "").lower() != "false" for row in rows])
     return Series(name, xs, ys, converged)
 

@@ -77,14 +77,19 @@ def test_a_written_mesh_can_be_read(tmp_path):
     assert solve(tmp_path / "own.msh", pe_swim=10).mean_uptake == pytest.approx(ASPECT_2, rel=1e-3)
 
 
+@pytest.mark.parametrize("far", ["", 'Physical Curve("far") = {4};'])
+def test_the_geometry_tells_what_the_groups_leave_out(tmp_path, far):
+    result = solve(script(tmp_path, 'Physical Curve("far") = {4, 5};', far), pe_swim=10)
+    assert result.mean_uptake == pytest.approx(ASPECT_2, rel=1e-4)
+    assert "do not name all of its far" in result.notes[0]
+
+
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
-        ('Physical Curve("far") = {4, 5};', "", "'far' is missing"),
         ('"axis") = {3, 6}', '"axis") = {3, 6, 4}', "axis"),
         ('"far") = {4, 5}', '"far") = {4, 5, 1}', "doubled"),
         ('"far") = {4, 5};', '"far") = {4}; Physical Curve("far") = {5};', "doubled"),
-        ('"far") = {4, 5}', '"far") = {4}', "none of the groups"),
         ("Mesh.ElementOrder = 2;", "Extrude {0, 0, 1} { Surface{1}; }", "3-D"),
         ("Mesh.ElementOrder = 2;", "Mesh.ElementOrder = 4;", "order 1 to 3"),
         ("Line(3) = {4, 5};", "Line(3) = {4, 5", "gmsh cannot read"),
@@ -126,3 +131,14 @@ def test_a_solve_in_a_thread_leaves_gmsh_stopped():
     thread.join()
     assert results[0].converged
     assert not gmsh.isInitialized()
+
+
+def test_a_point_inside_the_body_has_no_value_even_in_the_hull_of_a_curved_cell(tmp_path):
+    file = script(tmp_path, "fine = 0.1", "fine = 0.6")
+    result = fs.solve(
+        "treadmill", pe=1, tol=0.1, body=fs.Body(shape="mesh", file=file, as_given=True)
+    )
+    z, rho = result.fields["concentration"].outline(201)[1:-1].T
+    r = np.hypot(z, rho)
+    assert np.isnan(result.concentration_at(0.995 * r, z / r)).all()
+    assert result.concentration_at(1.002 * r, z / r) == pytest.approx(1, abs=0.02)

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from fem_squirm import strokes
+from fem_squirm.case import Body, Case
 from fem_squirm.errors import InputError
 from fem_squirm.viz import charts, labels
 
@@ -102,3 +103,17 @@ def test_titles_claim_no_more_than_the_result(handmade):
     assert labels.mean_uptake(handmade()).endswith("= 1.5000")
     assert labels.mean_uptake(handmade(error_estimate=3e-3)).endswith("= 1.50")
     assert "tolerance not met" in labels.title(handmade(reason="too many unknowns"))
+
+
+def test_a_title_names_the_body_and_the_peclet_number_that_was_given(handmade):
+    body = Body(shape="spheroid", aspect=3, drive="held")
+    title = labels.title(handmade(case=Case("B", epsilon=100 / 3, body=body)))
+    assert title == r"stroke B,  held spheroid of aspect 3,  $\varepsilon$ = 33.33"
+    assert labels.title(handmade(case=Case("B", pe=1e6))).endswith("sphere,  Pe = $10^{6}$")
+
+
+def test_a_sweep_is_drawn_against_the_key_that_varied(tmp_path):
+    rows = "".join(f"{n},{n},5,{10 + n},{n / 3},{1 + n / 9}\n" for n in (1, 2, 3))
+    (tmp_path / "s.csv").write_text("case,body.aspect,pe,epsilon,pe_swim,mean_uptake\n" + rows)
+    axes = charts.sweep(tmp_path / "s.csv").figure.axes[0]
+    assert axes.get_xlabel() == "aspect" and axes.lines[0].get_xdata().tolist() == [1, 2, 3]

@@ -9,7 +9,7 @@ import pytest
 from fem_squirm import fourier, strokes
 from fem_squirm.case import Body, Case
 from fem_squirm.viz import markers
-from fem_squirm.viz.framing import Frame, body_and_wake
+from fem_squirm.viz.framing import Frame, body_and_wake, boundary_layer
 from fem_squirm.viz.streamlines import Streamlines, arrowheads
 
 BOX = Frame(-4, 3, -2, 2)
@@ -30,6 +30,13 @@ def test_the_frame_hides_the_far_boundary_unless_that_hugs_the_body(handmade):
     assert 3.8 < np.hypot(frame.left, frame.top) < 4
     frame = body_and_wake(handmade(radius=1.2).fields["concentration"], 1.9)
     assert frame.extent == pytest.approx((-1.2, 1.2, -1.2, 1.2))
+
+
+@pytest.mark.parametrize("strength", [4, 40])
+def test_a_zoom_is_a_few_times_as_high_as_the_layer(handmade, strength):
+    frame = boundary_layer(handmade(strength=strength).fields["concentration"], 0.5, 2)
+    assert frame.centre[0] == pytest.approx(0, abs=1e-6) and frame.bottom < 1
+    assert 2 < (frame.top - 1) * strength / 2 < 6  # in lengths over which the plume falls by e
 
 
 @pytest.mark.parametrize("speed", [1, -1])
@@ -94,5 +101,6 @@ def test_streamlines_are_whole_where_cells_share_no_points(handmade):
         points = fine.points[corners] * (1 + noise)
         return replace(fine, points=points, cells=cells, harmonics=fine.harmonics[corners])
 
-    paths = Streamlines.of(SimpleNamespace(tessellate=apart), BOX, np.zeros(1)).paths(0)
+    field = SimpleNamespace(tessellate=apart, outline=stream.outline)
+    paths = Streamlines.of(field, BOX, np.zeros(1)).paths(0)
     assert len(arrowheads(paths, BOX, 0.1)) == len(paths) == 8

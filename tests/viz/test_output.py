@@ -40,6 +40,22 @@ def test_a_picture_goes_to_a_notebook_and_to_each_format(handmade, tmp_path):
     for name, start in {"a.PNG": b"\x89PNG", "a.pdf": b"%PDF", "a.svg": b"<?xml"}.items():
         assert picture.save(tmp_path / "deep" / name).read_bytes().startswith(start)
     assert len(list((tmp_path / "deep").iterdir())) == 3
+    pdf = (tmp_path / "deep" / "a.pdf").read_bytes()
+    assert b"/FontFile2" in pdf and b"/Type3" not in pdf
+
+
+def test_a_movie_is_an_mp4_of_the_size_asked_for(handmade, tmp_path):
+    reader = pytest.importorskip("imageio_ffmpeg")
+    handmade().plot("movie", file=tmp_path / "a.mp4", frames=3, dpi=45)
+    facts, *frames = reader.read_frames(tmp_path / "a.mp4")
+    assert len(frames) == 3 and facts["size"][0] == 7.2 * 45
+
+
+def test_without_an_encoder_an_mp4_is_refused_before_any_drawing(handmade, monkeypatch):
+    monkeypatch.setenv("PATH", "")
+    monkeypatch.setitem(sys.modules, "imageio_ffmpeg", None)
+    with pytest.raises(InputError, match="needs the encoder ffmpeg"):
+        handmade(fields={}).plot("movie", file="a.mp4")
 
 
 @pytest.mark.parametrize(
@@ -49,7 +65,13 @@ def test_a_picture_goes_to_a_notebook_and_to_each_format(handmade, tmp_path):
         ({"kind": "adjoint"}, "adjoint=True"),
         ({"t": float("nan")}, "t must be finite"),
         ({"file": "a.gif"}, r"end it in \.png"),
-        ({"kind": "movie", "file": "a.mp4"}, r"end it in \.gif"),
+        ({"kind": "movie", "file": "a.png"}, r"end it in \.gif"),
+        ({"cmap": "virdis"}, "did you mean 'viridis'"),
+        ({"extend": (0, 1, 0, 1)}, "did you mean 'extent'"),
+        ({"extent": (2, 1, 0, 1)}, "z_min must be less than z_max"),
+        ({"clim": 1}, "must be 2 numbers"),
+        ({"extent": (1, 2, 0, 1), "zoom": 0.5}, "give one of them"),
+        ({"kind": "uptake", "zoom": 0.5}, "has no `zoom`"),
         ({"file": f"{__file__}/a.png"}, "is not a folder"),
         ({"show": True}, "no display"),
     ],
@@ -104,7 +126,7 @@ def test_the_command_draws_a_sweep(tmp_path, monkeypatch, capfd):
     assert main(["plot", "s.csv"]) == 0
     assert capfd.readouterr().out == "Wrote s_mean_uptake_vs_pe.png\n"
     for arguments, message in (
-        (["s.csv", "--kind", "movie"], "are for the folder of a result"),
+        (["s.csv", "--kind", "movie"], "is for the folder of a result"),
         (["s.csv", "--show"], "no display"),
         (["s.csv", "--out", "s.csv"], "end it in"),
         (["absent"], "there is no result or sweep"),

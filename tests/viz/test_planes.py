@@ -4,7 +4,9 @@ from matplotlib import colormaps
 from PIL import Image, ImageSequence
 
 from fem_squirm import fourier, viz
+from fem_squirm.case import Body, Case
 from fem_squirm.viz import planes
+from fem_squirm.viz.silhouette import ABSORBER_COLOUR, BODY_COLOUR, CAPTURE_COLOUR
 
 
 def pixels_at(picture, axes, z, rho, dpi=150):
@@ -48,6 +50,33 @@ def test_the_colours_read_back_as_the_field_on_both_sides(handmade, kind, colour
     assert axes.child_axes[0].get_ylim() == (0, 1)
 
 
+@pytest.mark.parametrize(
+    "extent", [(-3, -1.2, 0.2, 1), (-3, -1.2, -1, -0.2), (1.2, 1.21, -0.002, 0.005)]
+)
+def test_the_user_chooses_the_extent_and_the_colours(handmade, extent):
+    result = handmade()
+    picture = without_lines(result.plot(extent=extent, cmap="cividis", clim=(0.2, 0.9)))
+    axes = picture.figure.axes[0]
+    assert (*axes.get_xlim(), *axes.get_ylim()) == extent
+    shares = np.random.default_rng(0).uniform(0.05, 0.95, (2, 50))
+    z, rho = np.interp(shares[0], (0, 1), extent[:2]), np.interp(shares[1], (0, 1), extent[2:])
+    exact = fourier.evaluate(result.fields["concentration"].at(z, np.abs(rho)), 0.0)
+    shown = 0.2 + 0.7 * read_off(pixels_at(picture, axes, z, rho), "cividis")
+    assert shown == pytest.approx(exact.clip(0.2, 0.9), abs=0.012)
+
+
+def test_a_mouth_and_a_capture_surface_are_marked_where_they_are(handmade):
+    def marked(body, r, theta):
+        picture = handmade(case=Case("B", pe=5, body=body)).plot()
+        colours = pixels_at(picture, picture.figure.axes[0], r * np.cos(theta), r * np.sin(theta))
+        return ["#{:02x}{:02x}{:02x}".format(*colour) for colour in colours]
+
+    colours = marked(Body(absorbs=[0.2, 0.4]), 1, np.pi * np.array([0.1, 0.3, -0.3, 0.5]))
+    assert [colour == ABSORBER_COLOUR for colour in colours] == [False, True, True, False]
+    # The field begins at r = 1, so the body lies that far inside.
+    assert marked(Body(capture=0.4), np.array([0.5, 0.8]), 1.0) == [BODY_COLOUR, CAPTURE_COLOUR]
+
+
 def test_snapshots_step_through_the_period(handmade):
     result = handmade()
     picture = without_lines(viz.plot(result, "snapshots", t=np.pi / 4))
@@ -59,9 +88,8 @@ def test_snapshots_step_through_the_period(handmade):
         assert shown == pytest.approx(exact, abs=0.015)
 
 
-def test_a_movie_loops_and_its_markers_follow_the_stroke(handmade, tmp_path, monkeypatch):
-    monkeypatch.setattr(planes, "_MOVIE_FRAMES", 4)
-    movie = viz.plot(handmade(), "movie", file=tmp_path / "new" / "loop.gif")
+def test_a_movie_loops_and_its_markers_follow_the_stroke(handmade, tmp_path):
+    movie = viz.plot(handmade(), "movie", frames=4, file=tmp_path / "new" / "loop.gif")
     with Image.open(tmp_path / "new" / "loop.gif") as gif:
         assert gif.info["loop"] == 0
         frames = [np.array(frame.convert("RGB"), int) for frame in ImageSequence.Iterator(gif)]

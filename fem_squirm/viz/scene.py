@@ -1,0 +1,64 @@
+"""One field of a result, made ready to be drawn at any time."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from fem_squirm.result_data import ResultData
+from fem_squirm.viz.framing import Frame, body_and_wake, boundary_layer
+from fem_squirm.viz.panel import Panel, Scale
+from fem_squirm.viz.picture import PRINT_DPI
+from fem_squirm.viz.sheet import Sheet
+from fem_squirm.viz.silhouette import Silhouette
+from fem_squirm.viz.streamlines import Streamlines
+from fem_squirm.viz.view import AUTOMATIC, View
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    """What the views of one field of a result have in common."""
+
+    frame: Frame
+    silhouette: Silhouette
+    sheet: Sheet
+    scale: Scale
+    streamlines: Streamlines | None
+    dpi: float
+
+    @staticmethod
+    def of(
+        result: ResultData, name: str, aspect: float, times: np.ndarray, view: View = AUTOMATIC
+    ) -> Scene:
+        """The scene at these times, in a frame about `aspect` times as wide as it is high."""
+        field = result._field(name)
+        if view.extent is not None:
+            frame = Frame(*view.extent)
+        elif view.zoom is not None:
+            frame = boundary_layer(field, view.zoom, aspect)
+        else:
+            frame = body_and_wake(field, aspect)
+        sheet = Sheet.of(field, frame)
+        scale = Scale.of(name, sheet)
+        low, high = view.clim or (scale.low, scale.high)
+        scale = replace(scale, colours=view.cmap or scale.colours, low=low, high=high)
+        stream = result.fields.get("stream")
+        lines = None if stream is None else Streamlines.of(stream, frame, times)
+        silhouette = Silhouette.of(field, result.case.body.surface_law)
+        return Scene(frame, silhouette, sheet, scale, lines, view.dpi or PRINT_DPI)
+
+    def panel(self, axes: Axes) -> Panel:
+        """A panel of these axes, with the body in it."""
+        return Panel.around(axes, self.frame, self.silhouette)
+
+    def draw(self, panel: Panel, t: float, dart: float = 0.012) -> list[Any]:
+        """Put the field and the streamlines at time t on a panel, and return the artists."""
+        artists = panel.field(self.sheet, t, self.scale, self.dpi)
+        if self.streamlines is not None:
+            artists += panel.streamlines(self.streamlines.paths(t), dart)
+        return artists
