@@ -39,7 +39,7 @@ _SHAPES = {
 }
 
 type Term = Callable[[Any, Any, Any], Any]
-"""`term(c, v, chart)`: a UFL form, linear in c and in v, to add to ε Dc/Dt − ∇²c."""
+"""`term(c, v, chart)`: a UFL form, linear in c and v or in v alone, to add to ε Dc/Dt − ∇²c."""
 
 
 def _mesh_file(_: str, file: Any) -> Path:
@@ -215,6 +215,15 @@ class Case:
     tol: float = key("relative accuracy of ⟨J⟩", partial(number, high=0.5, above=0), 1e-5)
     strain: float = key(
         "E of the flow E (z e_z − ρ e_ρ/2) far away", _SIGNED, 0.0, units=("rate of strain",)
+    )
+    field_tol: float | None = key(
+        "the accuracy of c within `field_radius`, if that is to be controlled too",
+        partial(number, high=0.5, above=0),
+    )
+    field_radius: float = key(
+        "how far out `field_error` holds, measured as `radius` is",
+        partial(number, high=1e6, above=1),
+        5.0,
     )
     body: Body = field(default_factory=Body, kw_only=True)
     resolution: Resolution = field(default_factory=Resolution, kw_only=True)

@@ -74,3 +74,14 @@ def peak_to_peak(signal: np.ndarray) -> np.ndarray:
             t -= np.clip(slope / np.where(bend < 0, bend, -np.inf), -step, step)
         extremes.append(terms.real.sum(axis=-1))
     return np.add(*extremes).reshape(signal.shape[:-1])[()]
+
+
+def evaluate_each(signals: np.ndarray, t: np.ndarray) -> np.ndarray:
+    """The value of each signal at a time of its own."""
+    k = np.arange(signals.shape[-1])
+    return (signals * np.exp(1j * t[..., None] * k)).real @ weights(k[-1])
+
+
+def bound(signal: np.ndarray) -> np.ndarray:
+    """A bound on |f(t)| at all times: the sum of the amplitudes."""
+    return np.abs(signal) @ weights(signal.shape[-1] - 1)

@@ -88,7 +88,7 @@ _BASIC = {
 }
 _ELEMENTS = (
     _BASIC
-    | {"terms", "strain"}
+    | {"terms", "strain", "field_radius"}
     | _keys("body", "shape aspect rounding flip profile file as_given groups")
     | _keys("body", "force absorbs capture")
 )
@@ -103,7 +103,7 @@ _OUTLINES = {
 METHODS = {
     method.name: method
     for method in (
-        Method("fem", _finite_elements, _ELEMENTS | {"adjoint"}, shared=True),
+        Method("fem", _finite_elements, _ELEMENTS | {"adjoint", "field_tol"}, shared=True),
         Method("spectral", _spectral, _SMOOTH, _OUTLINES),
         Method("marching", _marching, _ELEMENTS),
         Method("asymptotic", _asymptotic, _BASIC, _SPHERES),

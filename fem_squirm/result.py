@@ -6,8 +6,11 @@ from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 from fem_squirm.io.owners import Owners
-from fem_squirm.result_data import ResultData
+from fem_squirm.result_data import ResultData, places, points
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
@@ -22,13 +25,49 @@ class Result(ResultData):
         values = {each.name: getattr(data, each.name) for each in fields(ResultData)}
         return Result(**values, _owners=owners or Owners())
 
-    def concentration(self, t: float = 0.0) -> Any:
-        """c(t) as a `dolfinx.fem.Function`, on the (log r, θ) mesh or on the user's own."""
-        return self._function("concentration", t)
+    def concentration(self, t: float = 0.0, *, physical: bool = False) -> Any:
+        """c(t) as a `dolfinx.fem.Function`, on the (log r, θ) mesh of the solve.
 
-    def adjoint(self, t: float = 0.0) -> Any:
+        With `physical`, and always around a mesh of the user's, it is on a curved mesh in (z, ρ).
+        """
+        return self._function("concentration", t, physical)
+
+    def adjoint(self, t: float = 0.0, *, physical: bool = False) -> Any:
         """The adjoint field g(t), like `concentration`."""
-        return self._function("adjoint", t)
+        return self._function("adjoint", t, physical)
+
+    def outline(self, s: ArrayLike, t: ArrayLike = 0.0, *, absorbing: bool = False) -> np.ndarray:
+        """(z, ρ) at the fraction s of the meridian's length from the front, along a first axis.
+
+        It is on the body, or with `absorbing` on the capture surface if there is one.
+        """
+        from fem_squirm.flow import kinematics
+
+        position = kinematics.outline(self.case, *places(s, t), absorbing)
+        return np.array([position.real, np.abs(position.imag)])
+
+    def slip(self, s: ArrayLike, t: ArrayLike = 0.0) -> np.ndarray:
+        """The speed of the surface along itself at s and t, positive towards the rear."""
+        from fem_squirm.flow import kinematics
+
+        s, t = places(s, t)
+        return kinematics.slip(self.case, s, t) if s.size else np.zeros(s.shape)
+
+    def velocity_at(
+        self,
+        r: ArrayLike | None = None,
+        mu: ArrayLike | None = None,
+        t: ArrayLike = 0.0,
+        *,
+        z: ArrayLike | None = None,
+        rho: ArrayLike | None = None,
+    ) -> np.ndarray:
+        """(u_z, u_ρ) in the frame of the body, along a first axis. It is NaN inside the body."""
+        from fem_squirm.flow import kinematics
+
+        position, t = points(r, mu, z, rho, t)
+        u = kinematics.velocity(self.case, position, t) if position.size else position
+        return np.array([u.real, u.imag])
 
     def save(self, folder: str | Path, *, overwrite: bool = False) -> Path:
         """Write the result into a new folder, whole or not at all. `load` reads it back.
@@ -57,10 +96,10 @@ class Result(ResultData):
 
         return plot(self, kind, file=file, t=t, show=show, **settings)
 
-    def _function(self, name: str, t: float) -> Any:
+    def _function(self, name: str, t: float, physical: bool) -> Any:
         from fem_squirm.elements.export import as_function
 
-        return as_function(self._field(name), t, name)
+        return as_function(self._field(name), t, name, physical or self.case.body.shape == "mesh")
 
 
 def load(folder: str | Path) -> Result:

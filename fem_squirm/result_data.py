@@ -12,14 +12,14 @@ from numpy.typing import ArrayLike
 from fem_squirm import fourier
 from fem_squirm.case import Case, Resolution
 from fem_squirm.errors import InputError
-from fem_squirm.fields import Field
+from fem_squirm.fields import Field, SurfaceField
 from fem_squirm.motion import Motion
 from fem_squirm.physical import InSI, motion_in_si, uptake_in_si
 
 _SUMMARY_KEYS = """
-    mean_uptake mean_flux enhancement uptake_range error_estimate uptake_error outline_error
-    converged reason mean_speed power efficiency drag capacitance force pe epsilon pe_swim unknowns
-    seconds method
+    mean_uptake mean_flux enhancement uptake_range error_estimate uptake_error field_error
+    outline_error converged reason mean_speed power efficiency drag capacitance force pe epsilon
+    pe_swim unknowns seconds method
 """.split()  # noqa: SIM905
 
 
@@ -34,6 +34,8 @@ class ResultData(InSI):
         uptake_harmonics: J(t) = J[0] + 2 Re Σ_k J[k] e^{ikt}.
         error_estimate: Of ⟨J⟩, relative, from all sources.
         uptake_error: Estimate of the largest error in J(t), relative to ⟨J⟩.
+        field_error: A bound on the error of c within the case's `field_radius`, at any time. It is
+            infinite if none is known.
         outline_error: How far tracing leaves ⟨J⟩ uncertain, relative; None for an exact shape.
         reason: Why the tolerance was not met; None if it was.
         unknowns: Real unknowns, in space and time together.
@@ -41,6 +43,7 @@ class ResultData(InSI):
         resolution: The settings that gave the answer, as far as the method has them.
         notes: What else the user should know.
         fields: Any of "concentration", "stream" (ψ in the body's frame) and "adjoint".
+        flux: −∂c/∂n along the surface that absorbs.
         transient: From marching: rows of (t, J) since the start; the notes say from which state.
         still_uptake: J in still fluid, if the surface law makes it other than 1 and it is known.
     """
@@ -54,6 +57,8 @@ class ResultData(InSI):
     reason: str | None
     unknowns: int
     seconds: float
+    field_error: float = math.inf
+    flux: SurfaceField | None = None
     outline_error: float | None = None
     resolution: Resolution = field(default_factory=Resolution)
     notes: tuple[str, ...] = ()
@@ -154,12 +159,32 @@ class ResultData(InSI):
         """U(t)."""
         return self.motion.speed(t)
 
-    def concentration_at(self, r: ArrayLike, mu: ArrayLike, t: ArrayLike = 0.0) -> np.ndarray:
-        """c at radius r, μ = cos θ and time t, broadcast together. NaN outside the domain."""
-        r, mu, t = np.broadcast_arrays(*(np.asarray(x, dtype=float) for x in (r, mu, t)))
-        signals = self._field("concentration").at(r * mu, r * np.sqrt(1 - mu**2))
-        k = np.arange(signals.shape[-1])
-        return (signals * np.exp(1j * t[..., None] * k)).real @ fourier.weights(k[-1])
+    def concentration_at(
+        self,
+        r: ArrayLike | None = None,
+        mu: ArrayLike | None = None,
+        t: ArrayLike = 0.0,
+        *,
+        z: ArrayLike | None = None,
+        rho: ArrayLike | None = None,
+    ) -> np.ndarray:
+        """c at radius r and μ = cos θ, or at z and ρ, and at time t. NaN outside the domain."""
+        position, t = points(r, mu, z, rho, t)
+        if not position.size:
+            return np.zeros(position.shape)
+        signals = self._field("concentration").at(position.real, position.imag)
+        return fourier.evaluate_each(signals, t)
+
+    def surface_flux(self, s: ArrayLike, t: ArrayLike = 0.0) -> np.ndarray:
+        """−∂c/∂n at the fraction s of the meridian's length from the front, and at time t.
+
+        It is 1 on a sphere at rest, and its integral over the surface is 4π·`capacitance`·J(t).
+        With `capture`, the surface is the capture surface.
+        """
+        if self.flux is None:
+            raise InputError(f'this {self.method} result has no surface flux: solve it by "fem"')
+        s, t = places(s, t)
+        return fourier.evaluate_each(self.flux(s), t) if s.size else np.zeros(s.shape)
 
     def summary(self) -> dict[str, Any]:
         """What `--json` prints. An estimate that could not be made is None."""
@@ -182,3 +207,25 @@ class ResultData(InSI):
             )
             raise InputError(f"this {self.method} result has no {name} field: {hint}")
         return self.fields[name]
+
+
+def points(r: Any, mu: Any, z: Any, rho: Any, t: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
+    """z + iρ and t, broadcast together, from whichever pair of coordinates is given."""
+    given = tuple(x is not None for x in (r, mu, z, rho))
+    if given not in ((True, True, False, False), (False, False, True, True)):
+        raise InputError("give a point by r and mu, or by z= and rho=")
+    pair = (r, mu) if given[0] else (z, rho)
+    x, y, t = np.broadcast_arrays(*(np.asarray(each, dtype=float) for each in (*pair, t)))
+    if not given[0]:
+        return x + 1j * np.abs(y), t
+    if (np.abs(y) > 1 + 1e-12).any():
+        raise InputError("mu is the cosine of the angle from the front, and so lies in [−1, 1]")
+    return x * (y + 1j * np.sqrt(np.maximum(1 - y**2, 0))), t
+
+
+def places(s: ArrayLike, t: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
+    """s and t, broadcast together."""
+    s, t = np.broadcast_arrays(np.asarray(s, dtype=float), np.asarray(t, dtype=float))
+    if not (np.abs(s - 0.5) <= 0.5 + 1e-12).all():
+        raise InputError("s is the fraction of the meridian's length, and so lies in [0, 1]")
+    return np.clip(s, 0, 1), t

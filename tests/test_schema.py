@@ -46,6 +46,8 @@ EXAMPLES = {
     "physical.frequency": ("9 Hz", SIZED),
     "physical.concentration": ("40 nM", SIZED),
     "physical.viscosity": ("2 cP", SIZED),
+    "field_tol": (1e-3, {}),
+    "field_radius": (2.0, {}),
     "resolution.cells": ((4, 5), {}),
     "resolution.degree": (3, {}),
     "resolution.radius": (9.0, {}),

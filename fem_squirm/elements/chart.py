@@ -5,6 +5,9 @@ from mpi4py import MPI  # noqa: F401
 import numpy as np
 import ufl
 
+from fem_squirm.errors import InputError, number
+
+_CONSTANTS = 15
 FACET_TAGS = {"body": 1, "far": 2}
 
 
@@ -21,6 +24,8 @@ class Chart:
         z, rho, r: Position along the axis, and distance from it and from the centre.
         normal: The unit normal on a boundary, out of the fluid.
         stream: A stream function, for advection.
+        velocity: (u_z, u_ρ) of the fluid, in the frame of the body.
+        t: The time, of period 2π. `ufl.diff` can differentiate by it.
     """
 
     def __init__(self, space: ufl.FunctionSpace) -> None:
@@ -29,7 +34,9 @@ class Chart:
         self.modulation = ufl.Coefficient(space), ufl.Coefficient(space)
         self.stream = ufl.Coefficient(space)
         # One vector holds every number, so that a form's signature never depends on them.
-        self.numbers = ufl.Constant(mesh, shape=(16,))
+        self.numbers = ufl.Constant(mesh, shape=(_CONSTANTS + 1,))
+        self.time = ufl.Constant(mesh)
+        self.t = ufl.variable(self.time)
         self.values: list[float] = []
         self._mesh = mesh
 
@@ -45,19 +52,30 @@ class Chart:
         outward = self._cofactor * ufl.FacetNormal(mesh)
         self._length = ufl.sqrt(ufl.dot(outward, outward))
         self.normal = outward / self._length
+        slope = self._cofactor * ufl.grad(self.stream) / self._area
+        self.velocity = ufl.as_vector([slope[1], -slope[0]]) / self.rho
 
     def constant(self, value: float) -> ufl.core.expr.Expr:
         """A number that can change without a new compilation. A form can have up to 15."""
-        self.values.append(float(value))
+        if len(self.values) == _CONSTANTS:
+            raise InputError(
+                f"a term can have at most {_CONSTANTS} of chart.constant: use one again, write the "
+                "others as plain numbers, or split the term in two"
+            )
+        self.values.append(number("chart.constant", value))
         return self.numbers[len(self.values)]
 
     def packed(self, mapped: bool) -> np.ndarray:
         """The contents of `numbers`, on a grid (`mapped`) or on a user's mesh."""
-        return np.pad([float(mapped), *self.values], (0, 15 - len(self.values)))
+        return np.pad([float(mapped), *self.values], (0, _CONSTANTS - len(self.values)))
 
     def grad(self, f: ufl.core.expr.Expr) -> ufl.core.expr.Expr:
         """(∂f/∂z, ∂f/∂ρ)."""
         return self._cofactor * ufl.grad(f) / self._area
+
+    def div(self, u: ufl.core.expr.Expr) -> ufl.core.expr.Expr:
+        """The divergence of the axisymmetric vector (u_z, u_ρ)."""
+        return self.grad(u[0])[0] + self.grad(u[1])[1] + u[1] / self.rho
 
     def volume(self, integrand: ufl.core.expr.Expr) -> ufl.Form:
         """∫ integrand ρ dz dρ over the fluid."""

@@ -37,12 +37,17 @@ class Kernel:
 
     compiled: Any
     chart: Chart
+    form: ufl.Form
+
+
+def compiled(form: ufl.Form, chart: Chart) -> Kernel:
+    """The kernel of a form that was built on this chart."""
+    return Kernel(_compile(form), chart, form)
 
 
 def build_kernel(term: Term, geometry: Any, element: Any, *arguments: float) -> Kernel:
     """The kernel of `term(c, v, chart, *arguments)`, for these basix elements."""
-    form, chart = form_of(term, geometry, element, *arguments)
-    return Kernel(_compile(form), chart)
+    return compiled(*form_of(term, geometry, element, *arguments))
 
 
 cached_kernel = lru_cache(maxsize=None)(build_kernel)
@@ -55,8 +60,8 @@ def _compile(form: ufl.Form) -> Any:
     key = hashlib.sha1(repr((*build, sysconfig.get_config_var("SOABI"))).encode()).hexdigest()
     home = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "fem_squirm"
     try:
-        if compiled := _cached(form, home / key):
-            return compiled
+        if code := _cached(form, home / key):
+            return code
         home.mkdir(parents=True, exist_ok=True)
         with (home / f"{key}.lock").open("a") as lock:
             # The lock only saves work, so a file system that has none will do. The system releases
@@ -88,12 +93,12 @@ def _build(form: ufl.Form, folder: Path) -> Any:
     draft.mkdir()
     try:
         with _compiler_watched():
-            compiled = _jit(form, draft)
+            code = _jit(form, draft)
         (draft / _SEAL).write_bytes(_checksum(draft))
         shutil.rmtree(folder, ignore_errors=True)
         with suppress(OSError):  # another run was quicker
             draft.rename(folder)
-        return compiled
+        return code
     finally:
         shutil.rmtree(draft, ignore_errors=True)
 

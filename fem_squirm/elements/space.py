@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from copy import copy
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 from mpi4py import MPI
 
@@ -11,13 +13,14 @@ import numpy as np
 from dolfinx import fem, mesh
 from dolfinx.io import gmsh as gmshio
 from scipy.sparse import csr_array
+from scipy.sparse.linalg import splu
 
 from fem_squirm.case import Term
 from fem_squirm.elements import forms
 from fem_squirm.elements.chart import FACET_TAGS
 from fem_squirm.elements.compiler import Kernel, build_kernel, cached_kernel
 from fem_squirm.elements.condensation import Condensation, Factor
-from fem_squirm.fields import ConformalMap, Field, GridField
+from fem_squirm.fields import ConformalMap, Field, GridField, SurfaceField
 from fem_squirm.geometry.gmsh_model import MeshArrays
 from fem_squirm.physics.surface_laws import WHOLE, Bands
 
@@ -49,6 +52,14 @@ class Space:
         self.nodes = self.functions.tabulate_dof_coordinates()[:, :2] @ np.array([1, 1j])
         self._matrices: dict[tuple[Any, ...], csr_array] = {}
         self._condensations: dict[bytes, Condensation] = {}
+
+    def with_modulation(self, modulation: np.ndarray) -> Self:
+        """The same mesh and unknowns under another map, which need not be conformal."""
+        self._facets  # noqa: B018 (found once, for all the copies)
+        moved = copy(self)
+        moved.modulation, moved._matrices = modulation, {}
+        vars(moved).pop("position", None)
+        return moved
 
     @cached_property
     def on_body(self) -> np.ndarray:
@@ -100,9 +111,23 @@ class Space:
         """The matrix of ∮ c v dS over them."""
         key = (forms.body_mass, bands)
         if key not in self._matrices:
-            kernel = cached_kernel(forms.body_mass, *self._elements)
-            self._matrices[key] = self._assemble(kernel, wall=self.wall_facets(bands))
+            kernel = cached_kernel(forms.body_mass, *self.elements)
+            self._matrices[key] = self.assemble(kernel, wall=self.wall_facets(bands))
         return self._matrices[key]
+
+    def wall_density(self, loads: np.ndarray, bands: Bands) -> np.ndarray:
+        """The q on these bands, at all nodes, whose ∮ q v dS are the `loads` of the body's."""
+        nodes, whole = self.wall_nodes(bands), np.zeros((self.size, loads.shape[1]), loads.dtype)
+        whole[self.body] = loads
+        mass = self.wall_mass(bands)[nodes][:, nodes].astype(loads.dtype)
+        density = np.zeros_like(whole)
+        density[nodes] = splu(mass.tocsc()).solve(whole[nodes])
+        return density
+
+    def surface_field(self, values: np.ndarray, bands: Bands) -> SurfaceField:
+        """The trace on these bands of the function with a row of `values` at each node."""
+        nodes = self.facet_nodes(self.wall_facets(bands))
+        return SurfaceField.through(self.conformal[nodes].imag, values[nodes], self.map)
 
     def condensation(self, fixed: np.ndarray) -> Condensation:
         """How to eliminate the unknowns, when the values at these nodes are prescribed."""
@@ -138,46 +163,57 @@ class Space:
 
     def compile(self, form: Term) -> None:
         """Make sure that a form is compiled for this kind of element."""
-        cached_kernel(form, *self._elements)
+        cached_kernel(form, *self.elements)
 
     def matrix(self, form: Term, *arguments: float) -> csr_array:
         """The matrix of one of the package's forms, assembled once. Do not change it."""
         key = (form, *arguments)
         if key not in self._matrices:
-            self._matrices[key] = self._assemble(cached_kernel(form, *self._elements, *arguments))
+            self._matrices[key] = self.assemble(cached_kernel(form, *self.elements, *arguments))
         return self._matrices[key]
 
     def matrix_in_flow(self, form: Term, stream: np.ndarray) -> csr_array:
         """The matrix of one of the package's forms that depends on the stream function."""
-        return self._assemble(cached_kernel(form, *self._elements), stream)
+        kernel = cached_kernel(form, *self.elements)
+        return self.assemble(kernel, {kernel.chart.stream: stream})
 
     def user_matrix(self, term: Term) -> csr_array:
-        """The matrix of a term that a user wrote."""
-        return self._assemble(build_kernel(term, *self._elements))
+        """The matrix of a form that is built anew."""
+        return self.assemble(build_kernel(term, *self.elements))
 
     @property
-    def _elements(self) -> tuple[Any, Any]:
+    def elements(self) -> tuple[Any, Any]:
+        """The basix elements of the mesh and of the functions, for which forms are compiled."""
         return self.mesh.ufl_domain().ufl_coordinate_element(), self.functions.ufl_element()
 
-    def _assemble(
-        self, kernel: Kernel, stream: np.ndarray | None = None, wall: np.ndarray | None = None
-    ) -> csr_array:
+    def assemble(
+        self,
+        kernel: Kernel,
+        given: Mapping[Any, np.ndarray] | None = None,
+        t: float = 0.0,
+        wall: np.ndarray | None = None,
+    ) -> Any:
+        """The sparse matrix or the vector of a kernel at the time t.
+
+        Args:
+            given: The values at the nodes of each coefficient other than the chart's modulation.
+            wall: The facets that count as the body, if not all of it.
+        """
         chart, mapped = kernel.chart, self.modulation is not None
         modulation = np.zeros(self.size) if self.modulation is None else self.modulation
-        coefficients = {
-            chart.modulation[0]: self.function(modulation.real),
-            chart.modulation[1]: self.function(modulation.imag),
-        }
-        if stream is not None:
-            coefficients[chart.stream] = self.function(stream)
+        values = {chart.modulation[0]: modulation.real, chart.modulation[1]: modulation.imag}
+        numbers = {chart.numbers: chart.packed(mapped), chart.time: np.float64(t)}
+        rank = len(kernel.form.arguments())
         form = fem.create_form(
             kernel.compiled,
-            [self.functions] * 2,
+            [self.functions] * rank,
             self.mesh,
             {fem.IntegralType.exterior_facet: self._boundaries(wall)},
-            coefficients,
-            {chart.numbers: fem.Constant(self.mesh, chart.packed(mapped))},
+            {symbol: self.function(x) for symbol, x in {**values, **(given or {})}.items()},
+            {symbol: fem.Constant(self.mesh, x) for symbol, x in numbers.items()},
         )
+        if rank == 1:
+            return fem.assemble_vector(form).array.copy()
         matrix = csr_array(fem.assemble_matrix(form).to_scipy(), copy=True)
         matrix.eliminate_zeros()  # a form on the boundary leaves nearly all of the pattern empty
         return matrix

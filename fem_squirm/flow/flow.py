@@ -85,6 +85,7 @@ class Flow:
             of what those leave.
         singularities: Where the flow is not smooth.
         detail: The wavenumber along the body of a slip of its own, as a function of θ.
+        found_slip: The harmonics of the optimal slip, as a function of the place.
         errors: The estimated relative errors of `motion`, under their causes and remedies.
         tail: How much of their sum is the power of modes that are too fine to be kept.
         notes: What the user should know about the shape.
@@ -98,6 +99,7 @@ class Flow:
     modal: int | None = None
     singularities: tuple[Singularity, ...] = ()
     detail: Callable[[np.ndarray], np.ndarray] = np.zeros_like
+    found_slip: Callable[[np.ndarray], np.ndarray] = np.zeros_like
     errors: dict[str, float] = field(default_factory=dict)
     tail: float = 0.0
     notes: tuple[str, ...] = ()
@@ -115,6 +117,11 @@ class Flow:
     def map(self) -> ConformalMap:
         """The map of the surface that absorbs, outside which the nutrient is carried."""
         return self.capture[0].map if self.capture else self.basic.map
+
+    @property
+    def surface_singularities(self) -> tuple[Singularity, ...]:
+        """Where the concentration is not smooth on the surface that absorbs."""
+        return self.capture[0].singularities if self.capture else self.singularities
 
     def mobility(self, modes: int) -> Mobility:
         """The speed and power of the first modes. Those that the flow lacks have none."""
@@ -140,6 +147,12 @@ class Flow:
             stream += self.strain * self.basic.straining(sites)
         if self._steady_pull:
             stream += self._steady_pull * self.basic.towing(sites)
+        return stream
+
+    def stream(self, sites: Sites) -> np.ndarray:
+        """The harmonics of ψ, a row for each site."""
+        stream = self.streams(sites, len(self.coefficients)) @ self.coefficients
+        stream[:, 0] += self.background(sites)
         return stream
 
     def sites(self, nodes: Sites) -> Sites:

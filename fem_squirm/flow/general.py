@@ -134,7 +134,10 @@ def _flow(stokes: Stokes, case: Case) -> Flow:
         slips, alpha = split(own, modes, stokes.rho * wall.lengths)
         modal, singularities = SPLIT_MODES, singularities + slip_singularities(body, stroke)
     detail = slip_detail(body, stroke if drive.slips else None)
-    return Flow(StokesFlows(stokes, slips), drive, alpha, case.strain, modal, singularities, detail)
+    flow = Flow(StokesFlows(stokes, slips), drive, alpha, case.strain, modal, singularities, detail)
+    if stroke.optimal and drive.slips:
+        flow = replace(flow, found_slip=stokes.along_wall(slips.T @ alpha))
+    return flow
 
 
 def _modes_to_resolve(stroke: Stroke | None, tol: float) -> tuple[int, float]:

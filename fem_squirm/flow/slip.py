@@ -11,7 +11,7 @@ import numpy as np
 from numpy.polynomial.legendre import leggauss
 
 from fem_squirm.geometry.shapes import MappedOutline
-from fem_squirm.strokes.stroke import slip_modes
+from fem_squirm.strokes.stroke import Stroke, slip_modes
 
 SPLIT_MODES = 12
 """The modes that are split off from a slip of its own, so that it has a gradient by them."""
@@ -60,6 +60,14 @@ def lagrangian_slips(body: MappedOutline, theta: np.ndarray, modes: int) -> np.n
     μ = cos φ have the same α_n on every body.
     """
     return slip_modes(modes, np.pi * body.map.place(theta)) * body.outline.length / np.pi
+
+
+def modal_slip(body: MappedOutline, stroke: Stroke, places: np.ndarray) -> np.ndarray:
+    """The harmonics of the slip that the modes of a stroke give, a row for each place."""
+    family = eulerian_slips if stroke.trajectories is None else lagrangian_slips
+    # At a tip the stretch of the map has no value, though the slip has a limit.
+    theta = body.map.angle(np.clip(places, 1e-13, 1 - 1e-13))
+    return family(body, theta, stroke.modes).T @ stroke.coefficients
 
 
 def split(slip: np.ndarray, modes: np.ndarray, areas: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -16,15 +16,17 @@ One factorisation of Δ gives a small dense system for them, which serves every 
 import numpy as np
 from scipy.linalg import cho_factor, cho_solve
 from scipy.sparse import csr_array
+from scipy.sparse.linalg import splu
 
 from fem_squirm.elements import forms
 from fem_squirm.elements.capacitance import capacitance
 from fem_squirm.elements.structured import GridSpace
-from fem_squirm.fields import Grid, GridField
+from fem_squirm.fields import Grid, GridField, SurfaceField
 from fem_squirm.fields.grid import lagrange_basis
 from fem_squirm.flow.slip import WallPoints
 from fem_squirm.geometry.shapes import MappedOutline
 from fem_squirm.motion import Mobility
+from fem_squirm.physics.surface_laws import WHOLE
 
 _COLUMNS = 64  # right-hand sides at a time, to bound the memory
 
@@ -98,6 +100,13 @@ class Stokes:
             scale[:, None] * mobility.power * scale, scale * mobility.speed
         )
         return best @ slips / (best @ mobility.speed)
+
+    def along_wall(self, values: np.ndarray) -> SurfaceField:
+        """The function of the elements that is nearest to a row of values at each `wall` point."""
+        space, weighted = self.space, self._trace.T * self.wall.lengths
+        nodal = np.zeros((space.size, values.shape[1]))
+        nodal[self._body] = splu((weighted @ self._trace).tocsc()).solve(weighted @ values.real)
+        return space.surface_field(nodal, WHOLE)
 
     def swimming_disturbance(self, vorticity: np.ndarray, speed: np.ndarray) -> GridField:
         """F for each column of w on the body, with its speed U."""

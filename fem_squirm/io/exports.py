@@ -1,5 +1,6 @@
 """Copies of a result for other programs: CSV for the signals, and VTK for ParaView."""
 
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +10,9 @@ from fem_squirm import fourier, host
 from fem_squirm.fields import Tessellation
 from fem_squirm.io import files
 from fem_squirm.result_data import ResultData
+
+type Frame = tuple[float, np.ndarray, np.ndarray, dict[str, np.ndarray]]
+"""A time, the points and the cells of a mesh, and named values at the points."""
 
 _FRAMES = 16
 _POINTS = 20_000
@@ -24,27 +28,59 @@ def write_signals(result: ResultData, folder: Path) -> None:
         files.write_csv(folder / "transient.csv", ("t", "uptake"), result.transient.tolist())
 
 
+def write_surface(result: ResultData, folder: Path) -> None:
+    """`surface.csv` and `surface.pvd`: flux and slip along the surface, over one period."""
+    if result.flux is None:
+        return
+    from fem_squirm.flow import kinematics
+
+    intervals, degree = result.flux.series.shape[:2]
+    steady = len(result.uptake_harmonics) == 1 and not result.case.stroke.harmonics
+    times = fourier.times(1 if steady else _FRAMES)
+    t, s = np.meshgrid(times, np.linspace(0, 1, 200 * (intervals * degree // 200 + 1) + 1))
+    position = kinematics.outline(result.case, s, t, absorbing=True)
+    z, rho = position.real, np.abs(position.imag)
+    values = {"flux": result.surface_flux(s, t), "slip": kinematics.slip(result.case, s, t)}
+    rows = np.transpose([t, s, z, rho, *values.values()]).reshape(s.size, -1)
+    files.write_csv(folder / "surface.csv", ("t", "s", "z", "rho", *values), rows.tolist())
+    lines = np.arange(len(s) - 1)[:, None] + [0, 1]
+    frames = (
+        (t, np.column_stack([z[:, i], rho[:, i]]), lines, {k: v[:, i] for k, v in values.items()})
+        for i, t in enumerate(times)
+    )
+    _write_series(folder, "surface", frames)
+
+
 def write_paraview(result: ResultData, folder: Path) -> None:
     """`fields.pvd`: the fields at equal steps over one period, in the plane x = z, y = ρ."""
     if not result.fields:
         return
+    mesh, signals = _on_one_mesh(result)
+    steady = all(signal.shape[-1] == 1 for signal in signals.values())
+    frames = (
+        (t, mesh.points, mesh.cells, {k: fourier.evaluate(v, t) for k, v in signals.items()})
+        for t in fourier.times(1 if steady else _FRAMES)
+    )
+    _write_series(folder, "fields", frames)
+
+
+def _write_series(folder: Path, name: str, frames: Iterable[Frame]) -> None:
     host.load_matplotlib()
     import pyvista
 
-    mesh, signals = _on_one_mesh(result)
-    kind = pyvista.CellType.QUAD if mesh.cells.shape[1] == 4 else pyvista.CellType.TRIANGLE
-    grid = pyvista.UnstructuredGrid({kind: mesh.cells}, np.pad(mesh.points, ((0, 0), (0, 1))))
-    steady = all(signal.shape[-1] == 1 for signal in signals.values())
+    kinds = {2: pyvista.CellType.LINE, 3: pyvista.CellType.TRIANGLE, 4: pyvista.CellType.QUAD}
     (folder / "paraview").mkdir(exist_ok=True)
     entries = []
-    for frame, t in enumerate(fourier.times(1 if steady else _FRAMES)):
-        for name, signal in signals.items():
-            grid.point_data[name] = fourier.evaluate(signal, t).astype(np.float32)
-        file = f"paraview/fields_{frame:02}.vtu"
+    for index, (t, points, cells, values) in enumerate(frames):
+        grid = pyvista.UnstructuredGrid(
+            {kinds[cells.shape[1]]: cells}, np.pad(points, ((0, 0), (0, 1)))
+        )
+        grid.point_data.update({key: value.astype(np.float32) for key, value in values.items()})
+        file = f"paraview/{name}_{index:02}.vtu"
         (folder / file).write_text(_as_xml(grid), encoding="ascii")
         entries.append(f'    <DataSet timestep="{t:.9g}" file="{file}"/>\n')
     files.write_text(
-        folder / "fields.pvd",
+        folder / f"{name}.pvd",
         '<?xml version="1.0"?>\n<VTKFile type="Collection" version="0.1">\n'
         f"  <Collection>\n{''.join(entries)}  </Collection>\n</VTKFile>\n",
     )

@@ -14,7 +14,7 @@ import numpy as np
 
 from fem_squirm.case import Case, Resolution
 from fem_squirm.errors import InputError
-from fem_squirm.fields import Field, GridField
+from fem_squirm.fields import Field, GridField, SurfaceField
 from fem_squirm.io import exports, files
 from fem_squirm.io.arrays import read_arrays
 from fem_squirm.io.case_file import case_from_mapping
@@ -31,7 +31,7 @@ FORMAT = "fem_squirm result"
 VERSION = 2
 _OPTIONAL_FILES = """
     concentration.npz stream.npz adjoint.npz stroke.npz transient.csv gradient.csv
-    fields.pvd paraview
+    fields.pvd paraview flux.npz surface.csv surface.pvd
 """.split()  # noqa: SIM905
 _LIBRARIES = "dolfinx-solver-real fenics-dolfinx fenics-basix fenics-ufl fenics-ffcx petsc4py"
 _LIBRARIES += " gmsh mpi4py numpy scipy pyvista"
@@ -71,6 +71,8 @@ def write_into(result: ResultData, folder: Path) -> None:
     np.savez(folder / "signals.npz", allow_pickle=False, **arrays)
     for name, field in result.fields.items():
         np.savez(folder / f"{name}.npz", allow_pickle=False, **field.arrays())
+    if result.flux is not None:
+        np.savez(folder / "flux.npz", allow_pickle=False, **result.flux.arrays())
     record = {
         "format": FORMAT,
         "format_version": VERSION,
@@ -81,9 +83,11 @@ def write_into(result: ResultData, folder: Path) -> None:
         "motion": motion,
         "still_uptake": result.still_uptake,
         "fields": {name: field.kind for name, field in result.fields.items()},
+        "flux": result.flux is not None,
         "versions": _versions(),
     }
     exports.write_signals(result, folder)
+    exports.write_surface(result, folder)
     exports.write_paraview(result, folder)
     files.write_text(folder / "result.json", to_json(record) + "\n")
 
@@ -136,6 +140,8 @@ def _result(record: Mapping[str, Any], folder: Path) -> ResultData:
         uptake_harmonics=signals["uptake"],
         error_estimate=_estimate(summary["error_estimate"]),
         uptake_error=_estimate(summary["uptake_error"]),
+        field_error=_estimate(summary.get("field_error")),
+        flux=_flux(folder) if record.get("flux") else None,
         outline_error=summary.get("outline_error"),
         reason=summary["reason"],
         unknowns=int(summary["unknowns"]),
@@ -170,6 +176,10 @@ def _field(kind: str, folder: Path, name: str) -> Field:
     from fem_squirm.elements.unstructured import MeshField
 
     return MeshField.from_arrays(arrays)
+
+
+def _flux(folder: Path) -> SurfaceField:
+    return SurfaceField.from_arrays(read_arrays(_member(folder, "flux.npz")))
 
 
 def _member(folder: Path, name: str) -> Path:

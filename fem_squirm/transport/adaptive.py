@@ -1,8 +1,8 @@
-"""Uncertainty control: solve on two levels, and improve whatever holds the error up."""
+"""Error control: solve on two levels, and improve whatever holds the error up."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 
 from mpi4py import MPI
 
@@ -23,6 +23,7 @@ from fem_squirm.transport.scales import Scales
 _ROUNDS = 8
 _FINEST_TOL = 1e-11  # aiming lower would only refine round-off
 _NODES, _UNKNOWNS = 300_000, 1_500_000  # the most that is spent without being asked
+_BEYOND_FIELD = 1.6  # the far boundary keeps its own layer out of `field_radius` by this factor
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +45,7 @@ class _Plan:
     modes: int
     flow_tol: float
     flows: tuple[Flow, Flow]
+    most_unknowns: int
 
     @property
     def coarse(self) -> Level:
@@ -58,14 +60,14 @@ class _Plan:
 
     @property
     def affordable(self) -> bool:
-        return self.fine.nodes <= _NODES and self.fine.unknowns <= _UNKNOWNS
+        return self.fine.nodes <= _NODES and self.fine.unknowns <= self.most_unknowns
 
 
 @progress.task()
 def solve_to_tolerance(case: Case, comm: MPI.Comm) -> Estimated:
     """The solution to `case.tol`, or the best that was found. `case.resolution` is ignored."""
-    plan, scales = _first_plan(case, max(case.tol, _FINEST_TOL))
-    tol = scales.tol
+    plan, scales = _first_plan(case, max(min(case.tol, case.field_tol or 1), _FINEST_TOL))
+    aims = _aims(case, scales)
     best: Estimated | None = None
     fine, stalled = None, 0
     for count in range(_ROUNDS):
@@ -78,26 +80,26 @@ def solve_to_tolerance(case: Case, comm: MPI.Comm) -> Estimated:
         budget = estimate.budget(coarse, fine, scales)
         error = sum(budget.values(), Uncertainty(0, 0))
         progress.report(estimate=error.mean)
-        if error.over(case.tol) <= 1:
+        if error.over(case.tol, case.field_tol) <= 1:
             return Estimated(fine, error)
 
-        stalled = stalled + 1 if best and error.over(tol) > 0.7 * best.error.over(tol) else 0
-        worst = max(budget, key=lambda source: budget[source].over(tol))
-        if best is None or error.over(tol) < best.error.over(tol):
+        stalled = stalled + 1 if best and error.over(*aims) > 0.7 * best.error.over(*aims) else 0
+        worst = max(budget, key=lambda source: budget[source].over(*aims))
+        if best is None or error.over(*aims) < best.error.over(*aims):
             best = Estimated(fine, error, worst)
         if fine.state.residual > 100 * fine.rtol and fine.harmonics:
             return _gave_up(
                 best, case, "the linear solver did not converge: lower the Péclet number"
             )
         space, time = budget[estimate.SPACE], budget[estimate.TIME]
-        room = max(1 - error.over(tol) + (space + time).over(tol), 0)
+        room = max(1 - error.over(*aims) + (space + time).over(*aims), 0)
         if (
             stalled == 2
             or not np.isfinite(error.mean)
-            or (room < 0.1 and (space + time).over(tol) < error.over(tol) / 2)
+            or (room < 0.1 and (space + time).over(*aims) < error.over(*aims) / 2)
         ):
             return _gave_up(best, case, "refining does not reduce it: loosen tol")
-        better = _improved(case, plan, scales, coarse, fine, space.over(tol), time.over(tol))
+        better = _improved(case, plan, scales, coarse, fine, space.over(*aims), time.over(*aims))
         if better is not None and stalled:
             better = _finer_everywhere(better)
         if better is None:
@@ -107,39 +109,55 @@ def solve_to_tolerance(case: Case, comm: MPI.Comm) -> Estimated:
     return _gave_up(best, case, f"{_ROUNDS} rounds of refinement were not enough: loosen tol")
 
 
-def shortfall(error: Uncertainty, tol: float) -> str:
+def shortfall(error: Uncertainty, case: Case) -> str:
     """What misses the tolerance, in words."""
-    if error.mean <= tol:
+    tol, times = f"tol = {case.tol:g}", f"{estimate.SIGNAL_ALLOWANCE} times"
+    if case.field_tol is not None and error.over(case.tol) <= 1:
+        tol = f"field_tol = {case.field_tol:g}"
+        if error.field > case.field_tol:
+            return f"the estimated error of c, {error.field:.1e}, is over {tol}"
         return (
-            f"the estimated error of J(t), {error.signal:.1e}, is over "
-            f"{estimate.SIGNAL_ALLOWANCE} times tol = {tol:g}"
+            f"the estimated error of the surface flux, {error.surface:.1e}, is over {times} {tol}"
         )
-    return f"the estimated error {error.mean:.1e} is over tol = {tol:g}"
+    if error.mean <= case.tol:
+        return f"the estimated error of J(t), {error.signal:.1e}, is over {times} {tol}"
+    return f"the estimated error {error.mean:.1e} is over {tol}"
+
+
+def _aims(case: Case, scales: Scales) -> tuple[float, float | None]:
+    """The tolerances of J and of c that refinement aims at, which may be looser than the case's."""
+    return max(case.tol, scales.tol), case.field_tol and max(case.field_tol, scales.tol)
 
 
 def _gave_up(best: Estimated, case: Case, why: str) -> Estimated:
     error = best.error
     if error.over(1) > 0.1:  # two solutions this far apart say nothing of the true one
-        error = Uncertainty(max(error.mean, 1.0), max(error.signal, 1.0))
+        error = Uncertainty(*(max(each, 1.0) for each in astuple(error)))
     motion = best.solution.discrete.flow.motion
+    if error.over(case.tol) <= 1:
+        why = why.replace("loosen tol", "loosen field_tol")
     cause = f"most of it comes from {best.reason}, and {why}"
     cause = motion.cause if best.reason == estimate.FLOW else cause
     known = np.isfinite(motion.error_estimate)
-    return Estimated(
-        best.solution, error, f"{shortfall(error, case.tol)}: {cause}" if known else cause
-    )
+    return Estimated(best.solution, error, f"{shortfall(error, case)}: {cause}" if known else cause)
 
 
 def _first_plan(case: Case, tol: float) -> tuple[_Plan, Scales]:
-    pair = flows(case, tol / 4)
+    # The error of the flow at a point is far above that of its power, which the tolerance is for.
+    flow_tol = tol / (4 if case.field_tol is None else 400)
+    pair = flows(case, flow_tol)
     # There is no use in a mesh that is far better than the flow that it carries.
     tol = max(tol, min(sum(pair[1].errors.values()) - pair[1].tail, 1) / 1000)
-    scales = Scales(pair[1], case.epsilon_for(pair[1].motion), tol, case.body.surface_law)
-    degrees = (2, 4) if tol > 3e-3 else (4, 6) if tol > 3e-8 else (6, 8)
+    epsilon, law = case.epsilon_for(pair[1].motion), case.body.surface_law
+    scales = Scales(pair[1], epsilon, tol, law, _BEYOND_FIELD * case.field_radius)
+    # c at a point converges at half the order of J.
+    aim = min(tol, (case.field_tol or 1) ** 2)
+    degrees = (2, 4) if aim > 3e-3 else (4, 6) if aim > 3e-8 else (6, 8)
     grid = scales.grid(degrees[0])
     modes = scales.modes(grid.cells[1] * degrees[0] // 2)
     harmonics = min(scales.harmonics(modes), 64)
-    plan = _Plan(GridDomain(grid).enlarged(), degrees, harmonics, modes, tol / 4, pair)
+    most = _UNKNOWNS if case.field_tol is None else limits.UNKNOWNS
+    plan = _Plan(GridDomain(grid).enlarged(), degrees, harmonics, modes, flow_tol, pair, most)
     while not plan.affordable:
         plan = replace(plan, domain=plan.domain.scaled(0.75))
     return plan, scales
@@ -151,14 +169,16 @@ def _solve_coarse(
     """The coarser solution, with as many harmonics as it turns out to need."""
     discrete = Discrete(case, plan.flows[0], plan.coarse, comm)
     solution = solve_level(discrete, scales.tol / 40, near, scales.reach(plan.modes))
-    while solution.harmonics and solution.state.residual < 100 * solution.rtol:
+    transport, (tol, field_tol) = solution.solver.transport, _aims(case, scales)
+    while transport.reach and solution.state.residual < 100 * solution.rtol:
         error, shares = estimate.tail(solution)
-        excess = error.over(scales.tol / 3)
-        if excess <= 1:
+        excess = 3 * error.over(tol, field_tol)
+        driven = transport.added.harmonics - plan.harmonics
+        if excess <= 1 and driven <= 0:
             break
         # The tail sees the flow's own harmonics, but only the first step of their products.
-        products = np.ceil(plan.harmonics * np.log(excess) / np.log(1 / scales.tol))
-        extra = int(max(needed(shares, 2 * scales.tol), min(products, plan.harmonics) + 1))
+        products = np.ceil(plan.harmonics * np.log(max(excess, 1)) / np.log(1 / scales.tol))
+        extra = int(max(needed(shares, 2 * scales.tol), min(products, plan.harmonics) + 1, driven))
         more = _more_harmonics(plan, extra)
         if more.harmonics == plan.harmonics:
             break
@@ -169,7 +189,7 @@ def _solve_coarse(
 
 
 def _more_harmonics(plan: _Plan, extra: int) -> _Plan:
-    most = min(limits.HARMONICS - 1, (_UNKNOWNS // plan.fine.nodes - 3) // 2)
+    most = min(limits.HARMONICS - 1, (plan.most_unknowns // plan.fine.nodes - 3) // 2)
     return replace(plan, harmonics=max(plan.harmonics, min(plan.harmonics + extra, most)))
 
 
@@ -192,22 +212,24 @@ def _improved(
         middle = solve_level(
             Discrete(case, plan.flows[1], level, fine.discrete.comm), fine.rtol, coarse
         )
-        mesh, others = (
-            estimate.gap(*p).over(scales.tol) for p in ((middle, fine), (coarse, middle))
-        )
+        aims, gap = _aims(case, scales), estimate.gap(middle, fine)
+        mesh, others = gap.over(*aims), estimate.gap(coarse, middle).over(*aims)
         if mesh > 0.3 or mesh > others:
-            better = _finer_mesh(better, fine, gain=max(4 * mesh, 3))
+            uptake, field = gap.over(aims[0]), gap.over(np.inf, aims[1])
+            gains = max(4 * uptake, 3 * (uptake >= field)), max(2.5 * field, 3 * (field > uptake))
+            better = _finer_mesh(better, fine, np.maximum(gains, 1))
         if others > 0.3 and others > mesh / 10:
             better = _larger(case, better, others)
     return better if better is not plan and better.affordable else None
 
 
-def _finer_mesh(plan: _Plan, fine: Solution, gain: float) -> _Plan:
+def _finer_mesh(plan: _Plan, fine: Solution, gains: np.ndarray) -> _Plan:
+    """With the errors of J and of c smaller by these factors, or by less if that costs too much."""
     while True:
-        better = replace(plan, domain=GridDomain(refined_grid(fine, plan.degrees[0], gain)))
-        if better.affordable or gain < 10:
+        better = replace(plan, domain=GridDomain(refined_grid(fine, plan.degrees[0], *gains)))
+        if better.affordable or gains.max() < 10:
             return better
-        gain = np.sqrt(gain)
+        gains = np.sqrt(gains)
 
 
 def _finer_everywhere(plan: _Plan) -> _Plan:

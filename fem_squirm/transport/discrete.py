@@ -16,11 +16,14 @@ from fem_squirm.elements import forms
 from fem_squirm.elements.capacitance import capacitance
 from fem_squirm.elements.domains import Domain
 from fem_squirm.errors import InputError
-from fem_squirm.fields import Field
+from fem_squirm.fields import Field, SurfaceField
 from fem_squirm.flow.flow import Flow
 from fem_squirm.transport.operator import Transport
 from fem_squirm.transport.periodic import PeriodicSolver, PeriodicState
 from fem_squirm.transport.stabilisation import damping
+from fem_squirm.transport.user_terms import UserTerms
+
+_TERM_TOL = 1e-12  # of the harmonics of a term, which is below any error that is estimated
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,8 +75,9 @@ class Discrete:
         streams: ψ of each mode at the nodes, a column for each.
         background: ψ of the force and the strain.
         still_flux: ∮ −(∂c/∂n) ρ dl in still fluid, which is the unit of J.
-        extra: The user's terms, and the stabilisation for the case's own flow. It stays as it is
-            when the amplitudes change, which keeps ⟨J⟩ smooth in them.
+        extra: The stabilisation for the case's own flow. It stays as it is when the amplitudes
+            change, which keeps ⟨J⟩ smooth in them.
+        terms: The user's terms.
     """
 
     def __init__(self, case: Case, flow: Flow, level: Level, comm: MPI.Comm) -> None:
@@ -91,10 +95,8 @@ class Discrete:
         self.still_flux = 2 * (flow.motion.capacitance if known else capacitance(self.space))
         alpha = flow.coefficients[: level.modes, 0].real
         mean = self.streams[:, : len(alpha)] @ alpha + self.background
-        self.extra = sum(
-            (self.space.user_matrix(term) for term in case.terms),
-            damping(self.space, case.epsilon_for(flow.motion) * mean),
-        )
+        self.extra = damping(self.space, case.epsilon_for(flow.motion) * mean)
+        self.terms = UserTerms(case.terms, self.space)
 
     def solver(
         self,
@@ -122,6 +124,7 @@ class Discrete:
             self.case.body.surface_law,
             self.extra,
             ambient * self.flow.strain,
+            self.terms.added(stream, self.level.harmonics, _TERM_TOL),
         )
         return PeriodicSolver(transport, self.comm)
 
@@ -158,6 +161,21 @@ class Solution:
         return self.state.flux[:, 0].real @ legendre / self.discrete.still_flux
 
     @cached_property
+    def flux(self) -> SurfaceField:
+        """−∂c/∂n along the surface."""
+        return self.density(self.state.flux)
+
+    def density(self, loads: np.ndarray) -> SurfaceField:
+        """The flux whose integrals with the test functions of the body are these."""
+        space, bands = self.discrete.space, self.discrete.case.body.surface_law.bands
+        return space.surface_field(space.wall_density(loads, bands), bands)
+
+    @cached_property
+    def concentration(self) -> Field:
+        """c."""
+        return self.discrete.space.field(self.state.values)
+
+    @cached_property
     def adjoint(self) -> PeriodicState:
         """g."""
         return self.solver.solve(self.harmonics, self.rtol, adjoint=True)
@@ -176,7 +194,7 @@ class Solution:
         """This solution as a starting point on another discretisation."""
         if not self.harmonics:  # a steady solve is direct
             return None
-        return discrete.space.interpolate(self.discrete.space.field(self.state.values))
+        return discrete.space.interpolate(self.concentration)
 
 
 def solve_level(

@@ -44,6 +44,7 @@ def sensitivity(solution: Solution, g: np.ndarray, ambient: float = 1.0) -> Sens
     by_stream = advection.stream_derivative(c, g, harmonics)
     # The mean flow acts through the skew part of the form.
     by_stream[:, 0] = (by_stream[:, 0] - advection.stream_derivative(g, c, 0)[:, 0]) / 2
+    by_stream += solution.discrete.terms.stream_derivative(problem.stream, c, g)
     alpha = (solution.discrete.streams.T @ by_stream.view(float)).view(complex)
     by_ambient = float(solution.discrete.background @ by_stream[:, 0].real)
     if problem.strain:

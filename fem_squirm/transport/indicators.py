@@ -13,8 +13,8 @@ from fem_squirm.geometry.grading import NARROWEST, equidistribute, grid_lines
 from fem_squirm.transport.discrete import Solution
 
 
-def refined_grid(solution: Solution, degree: int, gain: float) -> Grid:
-    """A grid on which the error of `degree` should be smaller by the factor `gain`.
+def refined_grid(solution: Solution, degree: int, gain: float, field_gain: float = 1) -> Grid:
+    """A grid on which `degree` has errors of J and of c that are smaller by these factors.
 
     Each ring and each sector is split just enough to even out the shares of the error.
     """
@@ -32,12 +32,19 @@ def refined_grid(solution: Solution, degree: int, gain: float) -> Grid:
         if left < max(1 / gain, 2.5**-order):
             break
     grid, splits = space.grid, [np.maximum(split, least) for split in splits]
+    if field_gain > 1:
+        errors = _field_errors(solution, degree)
+        target = max(each.max() for each in errors) / field_gain
+        wanted = (np.minimum((each / target) ** (1 / (degree + 0.5)), 3) for each in errors)
+        splits = [np.maximum(x, y[: len(x)]) for x, y in zip(splits, wanted, strict=True)]
     s, theta, counts = grid.s[:-1], grid.theta, [*splits]
     # The cell at a singularity has an order of its own, and gets layers that shrink towards it.
     for point in grid.singularities:
         line = int(np.searchsorted(grid.theta, point.theta))
         for cell in {line - 1, line} & set(range(grid.cells[1])):
             excess = shares[1][cell] * gain * 4 * len(grid.singularities)
+            if field_gain > 1:  # the error at a point is of half the order
+                excess = max(excess, (2 * errors[1][cell] / target) ** 2)
             width = grid.theta[2 * cell + 1 - line] - point.theta
             layers = int(np.clip(np.ceil(np.log(excess) / (point.order * np.log(4))), 0, 4))
             steps = width / 4.0 ** np.arange(1, layers + 1)
@@ -96,6 +103,20 @@ def _shares(solution: Solution, degree: int) -> tuple[np.ndarray, np.ndarray]:
         errors = size * high[0] * (high[1] + high[2]) @ fourier.weights(k[-1])
         shares.append(errors.sum(axis=1 - axis) + 1e-300)
     return shares[0], shares[1]
+
+
+def _field_errors(solution: Solution, degree: int) -> tuple[np.ndarray, np.ndarray]:
+    """The greatest part of c above `degree` across each ring, and along each sector.
+
+    The rings beyond `field_radius` count for less and less, as their errors fade on the way in.
+    """
+    field = solution.concentration
+    assert isinstance(field, GridField)
+    beyond = np.maximum(field.grid.s[:-1] - np.log(solution.discrete.case.field_radius), 0)
+    sizes = fourier.bound(np.moveaxis(_legendre(field), 2, -1))
+    sizes *= np.exp(-6 * beyond)[:, None, None, None]
+    across, along = sizes[:, :, degree + 1 :], sizes[:, :, :, degree + 1 :]
+    return across.sum(axis=(2, 3)).max(axis=1), along.sum(axis=(2, 3)).max(axis=0)
 
 
 def _legendre(field: GridField) -> np.ndarray:

@@ -4,25 +4,36 @@ from __future__ import annotations
 
 import time
 from dataclasses import replace
+from typing import NamedTuple
 
 from mpi4py import MPI
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from fem_squirm import fourier, progress
 from fem_squirm.case import Case
-from fem_squirm.elements import forms
 from fem_squirm.elements.condensation import Factor
 from fem_squirm.result_data import ResultData
 from fem_squirm.transport.adaptive import shortfall
 from fem_squirm.transport.discrete import Discrete, signal_gap
-from fem_squirm.transport.estimate import Uncertainty
-from fem_squirm.transport.solve import as_result, estimated_solution
+from fem_squirm.transport.estimate import Uncertainty, field_gap
+from fem_squirm.transport.solve import as_result, estimated_solution, tighter
 
 _BDF = {1: (1, -1), 2: (3 / 2, -2, 1 / 2), 3: (11 / 6, -3, 3 / 2, -1 / 3)}
 _WORK = 1.5e8  # steps times nodes, about a minute
 _STORED = 2e6  # steps in a period times nodes: each step has its own factorisation
 _PERIODS = 4000
+
+
+class _Stage(NamedTuple):
+    """The equations of one step."""
+
+    factor: Factor
+    load: np.ndarray
+    source: np.ndarray
+    mass: csr_array
+    body_rows: csr_array
 
 
 class Stepper:
@@ -32,53 +43,52 @@ class Stepper:
 
     Attributes:
         uptake: J at the end of each step, a row for each period so far.
-        states: c at the end of each step of the last period.
+        states, flux: c, and the residual on the body, after each step of the last period.
     """
 
     def __init__(self, discrete: Discrete, steps: int, fresh: bool) -> None:
         self._problem = discrete.solver(steps // 2 - 1).transport
         self._unit, self._steps = discrete.still_flux, steps
-        self._stages: dict[tuple[int, int], tuple[Factor, np.ndarray, np.ndarray]] = {}
+        self._stages: dict[tuple[int, int], _Stage] = {}
         at_rest = discrete.solver(0, epsilon=0).solve(0, 0).values[:, 0].real
         self._history = [self._problem.forcing()[0] if fresh else at_rest]
         self.uptake: list[np.ndarray] = []
+        self.flux = np.empty((steps, len(discrete.space.body)))
         self.states = np.empty((steps, discrete.space.size))
 
     def advance(self) -> None:
         """One more period."""
-        problem, uptake = self._problem, np.empty(self._steps)
+        problem = self._problem
         prescribed, rate = problem.forcing()[0], problem.epsilon * self._steps / (2 * np.pi)
         for step in range(self._steps):
             order = len(self._history)
-            factor, load, body_row = self._stage(step, order)
-            past = rate * (problem.mass @ (_BDF[order][1:] @ np.array(self._history)))
-            self.states[step] = c = prescribed + factor.solve(load - past)
-            uptake[step] = (body_row @ c + past[problem.space.body].sum()) / self._unit
+            stage = self._stage(step, order)
+            past = rate * (stage.mass @ (_BDF[order][1:] @ np.array(self._history))) + stage.source
+            self.states[step] = c = prescribed + stage.factor.solve(stage.load - past)
+            self.flux[step] = stage.body_rows @ c + past[problem.space.body]
             self._history = [c, *self._history[:2]]
-        self.uptake.append(uptake)
+        self.uptake.append(self.flux.sum(axis=1) / self._unit)
 
     @property
     def harmonics(self) -> np.ndarray:
         """Of J(t) over the last period."""
         return fourier.analyse(np.roll(self.uptake[-1], 1))
 
-    def _stage(self, step: int, order: int) -> tuple[Factor, np.ndarray, np.ndarray]:
-        """The factorised matrix of a step, its load, and its rows on the body summed."""
+    def _stage(self, step: int, order: int) -> _Stage:
         problem = self._problem
-        key = (step if problem.oscillation.any() else 0, order)
+        key = (step if problem.reach else 0, order)
         if key not in self._stages:
-            stream = fourier.evaluate(problem.oscillation, 2 * np.pi * (step + 1) / self._steps)
-            rate = _BDF[order][0] * self._steps / (2 * np.pi)
-            unsteady = rate * problem.mass + problem.space.matrix_in_flow(forms.advection, stream)
-            prescribed, load = problem.forcing()
-            matrix = problem.steady + problem.epsilon * unsteady
-            self._stages[key] = (
-                Factor(
-                    problem.condensation,
-                    problem.condensation.entries(problem.absorbing + problem.epsilon * unsteady),
-                ),
-                load - problem.epsilon * (unsteady @ prescribed),
-                matrix[problem.space.body].sum(axis=0),
+            t = 2 * np.pi * (step + 1) / self._steps
+            matrix, mass, exchange = problem.at(t)
+            matrix = matrix + problem.epsilon * _BDF[order][0] * self._steps / (2 * np.pi) * mass
+            whole = matrix if exchange is None else matrix + exchange
+            load = -(whole @ problem.forcing()[0])
+            self._stages[key] = _Stage(
+                Factor(problem.condensation, problem.condensation.entries(whole)),
+                load if exchange is None else load + exchange @ problem.space.on_body,
+                fourier.evaluate(problem.source(problem.reach), t),
+                mass,
+                matrix[problem.space.body],
             )
         return self._stages[key]
 
@@ -89,7 +99,7 @@ def march(case: Case) -> ResultData:
     The mesh and modes, and their part of the error, are those of the direct solve.
     """
     start = time.perf_counter()
-    direct = estimated_solution(case.replace(tol=case.tol / 3), MPI.COMM_SELF)
+    direct = estimated_solution(tighter(case), MPI.COMM_SELF)
     discrete, result = direct.solution.discrete, as_result(direct, start)
     nodes, kept = discrete.space.size, direct.solution.harmonics
     # A swimmer takes long to leave the halo that it had at rest, and others take long to grow one.
@@ -128,13 +138,19 @@ def march(case: Case) -> ResultData:
                 f"{steps} steps a period are too few": stepping.over(case.tol),
                 f"in the direct solve, {direct.reason}": direct.error.over(case.tol),
             }
-            reason = f"{shortfall(error, case.tol)}: {max(causes, key=causes.__getitem__)}"
+            reason = f"{shortfall(error, case)}: {max(causes, key=causes.__getitem__)}"
             break
 
     signal, every = np.concatenate(fine.uptake), steps // 32
     transient = np.column_stack([2 * np.pi / steps * (np.arange(len(signal)) + 1), signal])
     origin = "fresh fluid (c = 0)" if fresh else "the state of the body at rest"
-    c = fourier.resize(fourier.analyse(np.roll(fine.states, 1, axis=0).T), kept)
+    c, flux = (
+        fourier.resize(fourier.analyse(np.roll(each, 1, axis=0).T), kept)
+        for each in (fine.states, fine.flux)
+    )
+    # Far from the body c settles long after J does, so it is judged by the direct solve.
+    marched = replace(direct.solution, state=replace(direct.solution.state, values=c, flux=flux))
+    field_error = direct.error.field + field_gap(marched, direct.solution)[0]
     return replace(
         result,
         case=case,
@@ -142,10 +158,12 @@ def march(case: Case) -> ResultData:
         uptake_harmonics=fine.harmonics[: steps // 2 if kept else 1],
         error_estimate=error.mean,
         uptake_error=error.signal,
+        field_error=field_error,
+        flux=marched.flux,
         reason=reason,
         unknowns=nodes * steps,
         seconds=time.perf_counter() - start,
-        fields=result.fields | {"concentration": discrete.space.field(c)},
+        fields=result.fields | {"concentration": marched.concentration},
         transient=transient[every - 1 :: every],
         notes=(*result.notes, f"Marched for {periods} periods of {steps} steps, from {origin}."),
     )

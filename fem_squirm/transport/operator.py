@@ -8,11 +8,13 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csr_array
 
+from fem_squirm import fourier
 from fem_squirm.elements import forms
 from fem_squirm.elements.capacitance import still_fluid
 from fem_squirm.elements.condensation import Condensation
 from fem_squirm.elements.space import Space
 from fem_squirm.physics.surface_laws import SurfaceLaw
+from fem_squirm.transport.user_terms import Added
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,8 +29,9 @@ class Transport:
         stream: The harmonics of ψ, a row for each node.
         mean_speed: ⟨U⟩.
         law: How the surface absorbs.
-        extra: A steady term that depends on neither ψ nor ε: stabilisation, and the user's own.
+        extra: The stabilisation.
         strain: E.
+        added: The user's own terms.
     """
 
     space: Space
@@ -38,6 +41,7 @@ class Transport:
     law: SurfaceLaw = field(default_factory=SurfaceLaw)
     extra: csr_array | None = None
     strain: float = 0.0
+    added: Added = field(default_factory=Added)
 
     @cached_property
     def drift(self) -> csr_array:
@@ -59,8 +63,30 @@ class Transport:
     @cached_property
     def steady(self) -> csr_array:
         """Diffusion, mean advection and the far field: all that does not depend on time."""
-        matrix = still_fluid(self.space) + self.epsilon * self.drift
-        return matrix if self.extra is None else matrix + self.extra
+        others = (each for each in (self.extra, self.added.steady) if each is not None)
+        return sum(others, still_fluid(self.space) + self.epsilon * self.drift)
+
+    @property
+    def reach(self) -> int:
+        """The highest harmonic of the flow and of the terms."""
+        return max(self.stream.shape[1] - 1, self.added.harmonics)
+
+    def varied(self, c: np.ndarray, top: int, adjoint: bool = False) -> np.ndarray | float:
+        """The harmonics 0…top of what the oscillating parts of the matrices do to c."""
+        return sum((each.oscillation(c, top, adjoint) for each in self.added.oscillating), 0.0)
+
+    def at(self, t: float) -> tuple[csr_array, csr_array, csr_array | None]:
+        """The matrices at one time: of all but ∂c/∂t and the surface law, and then of those two."""
+        advection = self.space.matrix_in_flow(
+            forms.advection, fourier.evaluate(self.oscillation, t)
+        )
+        varied = (each.at(t) - each.mean for each in self.added.oscillating)
+        return sum(varied, self.steady + self.epsilon * advection), self.mass, self._exchange
+
+    def source(self, top: int) -> np.ndarray:
+        """The harmonics 0…top of the part of the residual that does not depend on c."""
+        source = self.added.source
+        return fourier.resize(np.zeros((self.space.size, 1)) if source is None else source, top)
 
     @property
     def mass(self) -> csr_array:
@@ -83,7 +109,7 @@ class Transport:
         return self.space.condensation(self.law.prescribed(self.space))
 
     def forcing(self, adjoint: bool = False) -> tuple[np.ndarray, np.ndarray]:
-        """c as far as the surface law prescribes it, and the load on the other nodes."""
+        """c as far as the surface law prescribes it, and its load on the other nodes."""
         prescribed = np.zeros(self.space.size)
         prescribed[self.law.prescribed(self.space)] = 1
         load = -((self.absorbing.T if adjoint else self.absorbing) @ prescribed)

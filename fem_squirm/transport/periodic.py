@@ -33,6 +33,15 @@ class PeriodicState:
     iterations: int
 
 
+@dataclass(frozen=True, eq=False)
+class Tail:
+    """The harmonics that a solution leaves out: of its flux, of c, and their effect on ⟨flux⟩."""
+
+    flux: np.ndarray
+    values: np.ndarray
+    energy: float
+
+
 class PeriodicSolver:
     """Solves (D + N) c = f for the harmonics 0…K of c.
 
@@ -61,12 +70,19 @@ class PeriodicSolver:
         advection = self.advection(harmonics)
         advect = advection.apply_transpose if adjoint else advection.apply
 
-        def coupling(signal: np.ndarray, advected: np.ndarray) -> np.ndarray:
-            """N c on this rank's harmonics, given the advection of c."""
-            load, exact = advected.take(own, axis=1), np.count_nonzero(lags == 0)
+        source = problem.source(harmonics) * (not adjoint)
+
+        def oscillating(signal: np.ndarray) -> np.ndarray:
+            """What the oscillating flow and matrices do to a signal."""
+            varied = problem.varied(signal, harmonics, adjoint)
+            return problem.epsilon * advect(signal, harmonics) + varied
+
+        def coupling(signal: np.ndarray, mixed: np.ndarray) -> np.ndarray:
+            """N c on this rank's harmonics, given what the oscillating parts do to c."""
+            load, exact = mixed.take(own, axis=1), np.count_nonzero(lags == 0)
             stored = problem.mass @ signal.take(own[exact:], axis=1).view(float)
-            load[:, exact:] += lags[exact:] * stored.view(complex)
-            return problem.epsilon * load
+            load[:, exact:] += problem.epsilon * lags[exact:] * stored.view(complex)
+            return load
 
         def invert(rhs: np.ndarray) -> np.ndarray:
             """D⁻¹ on this rank's harmonics, as one real vector."""
@@ -83,12 +99,12 @@ class PeriodicSolver:
 
         def apply(vector: np.ndarray) -> np.ndarray:
             signal = spread(vector)
-            return vector + invert(coupling(signal, advect(signal, harmonics)))
+            return vector + invert(coupling(signal, oscillating(signal)))
 
         def sweep(signal: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-            """D⁻¹(f − N c), and the advection of c."""
-            advected = advect(values + signal, harmonics)
-            return invert(forcing[:, own] - coupling(signal, advected)), problem.epsilon * advected
+            """D⁻¹(f − N c), and the part of the residual that D does not hold."""
+            mixed = oscillating(values + signal) + source
+            return invert(forcing[:, own] - coupling(signal, mixed)), mixed
 
         if guess is None:
             start = spread(invert(forcing[:, own]))
@@ -99,11 +115,11 @@ class PeriodicSolver:
         step, iterations = gmres(apply, sweep(start)[0] - first, rtol * size, self.comm)
         # One more sweep gives the true residual, and a flux that is consistent with the last D⁻¹.
         solution = spread(first + step)
-        last, advected = sweep(solution)
+        last, mixed = sweep(solution)
         swept = spread(last)
         values += swept
         residual = float(np.linalg.norm(swept - solution) / size)
-        return PeriodicState(values, self._flux(values, advected), residual, iterations)
+        return PeriodicState(values, self._flux(values, mixed), residual, iterations)
 
     def advection(self, harmonics: int) -> Advection:
         """N for the harmonics 0…K of c, with those of the flow cut at K too."""
@@ -113,42 +129,43 @@ class PeriodicSolver:
             self._advection = harmonics, Advection(self.transport.space, stream, count, self.comm)
         return self._advection[1]
 
-    def tail(self, state: PeriodicState) -> tuple[np.ndarray, float]:
-        """What the harmonics beyond K would add: the size of each in the flux, and to its mean.
+    def tail(self, state: PeriodicState) -> Tail:
+        """What the harmonics beyond K would add.
 
         The residual in those harmonics is inverted with D_K, which damps less than their own D_k
         would. Their effect on the mean is of second order, and is about their energy.
         """
         problem, harmonics = self.transport, state.values.shape[1] - 1
-        reach = problem.stream.shape[1] - 1
-        if reach == 0:
-            return np.zeros(0), 0.0
-        top = harmonics + reach
+        if problem.reach == 0:
+            return Tail(np.zeros((len(state.flux), 0)), np.zeros((len(state.values), 0)), 0.0)
+        top = harmonics + problem.reach
         count = max(2 * top + 1, self.comm.size)
         advection = Advection(problem.space, problem.oscillation, count, self.comm)
-        advected = problem.epsilon * advection.apply(state.values, top)[:, harmonics + 1 :]
-        last = np.full(reach, max(harmonics, 1))
+        mixed = problem.epsilon * advection.apply(state.values, top) + problem.source(top)
+        mixed = (mixed + problem.varied(state.values, top))[:, harmonics + 1 :]
+        last = np.full(problem.reach, max(harmonics, 1))
         centre = self._inverse.centre(last)
-        advected *= max(1, centre[0] / (harmonics + 1))  # where k̄ would damp too much
-        response = self._summed(-self._inverse.solve(advected, last))
-        flux = self._flux(response, advected, centre).sum(axis=0)
-        return np.abs(flux), 2 * float(np.abs(np.vecdot(response.T, advected.T)).sum())
+        mixed *= max(1, centre[0] / (harmonics + 1))  # where k̄ would damp too much
+        response = self._summed(-self._inverse.solve(mixed, last))
+        energy = 2 * float(np.abs(np.vecdot(response.T, mixed.T)).sum())
+        return Tail(self._flux(response, mixed, centre), response, energy)
 
     def _solve_steady(
         self, prescribed: np.ndarray, load: np.ndarray, adjoint: bool
     ) -> PeriodicState:
-        factor = self._inverse.steady
+        factor, source = self._inverse.steady, self.transport.source(0) * (not adjoint)
+        load = load - source[:, 0].real
         solution = factor.solve(load, adjoint)
         # One step of iterative refinement, since the factors are made without pivoting.
         matrix = self.transport.absorbing.T if adjoint else self.transport.absorbing
         step = factor.solve(load - matrix @ solution, adjoint)
         values = fourier.resize((prescribed + solution + step)[:, None], 0)
         residual = float(np.linalg.norm(step) / np.linalg.norm(solution))
-        return PeriodicState(values, self._flux(values, np.zeros_like(values)), residual, 0)
+        return PeriodicState(values, self._flux(values, source), residual, 0)
 
-    def _flux(self, c: np.ndarray, advected: np.ndarray, k: np.ndarray | None = None) -> np.ndarray:
+    def _flux(self, c: np.ndarray, mixed: np.ndarray, k: np.ndarray | None = None) -> np.ndarray:
         problem, body = self.transport, self.transport.space.body
-        flux = problem.steady[body] @ c + advected[body]
+        flux = problem.steady[body] @ c + mixed[body]
         k = np.arange(c.shape[1]) if k is None else k
         if k.any():
             flux += 1j * k * problem.epsilon * (problem.mass[body] @ c)

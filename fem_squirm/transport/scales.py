@@ -28,6 +28,7 @@ class Scales:
     epsilon: float
     tol: float
     law: SurfaceLaw = field(default_factory=SurfaceLaw)
+    least_radius: float = 3.0
 
     @property
     def pe(self) -> float:
@@ -131,7 +132,7 @@ class Scales:
         inflow = self.epsilon * offset * (self.flow.slip_scale + offset * self.flow.shear_scale)
         steepness = _rounded(max(self.gradient, stokes_layer, self.mixing_modes / 2, inflow))
         fineness = max(0.3 * self.tol ** (-1 / (2 * degree)), 1.05)
-        radius = _rounded(1.4 * self.radius())
+        radius = max(_rounded(1.4 * self.radius()), self.least_radius)
         strain = self.epsilon * abs(self.flow.strain)
         stream = self.epsilon * abs(self.flow.motion.mean_speed) + strain * min(radius, 30) / 4
         # A stream makes the wake and the decay ahead of the body vary faster than 1/r.
@@ -158,13 +159,8 @@ class Scales:
             return np.maximum(narrowing * (0.6 + 0.45 * poles), slip)
 
         # The concentration is smoother than the flow that carries it.
-        singular = [replace(each, strength=each.strength / 30) for each in self.flow.singularities]
+        singular = [replace(x, strength=x.strength / 30) for x in self.flow.surface_singularities]
         body = self.flow.map
-        if self.flow.capture:
-            singular = [
-                replace(each, strength=each.strength / 30)
-                for each in self.flow.capture[0].singularities
-            ]
         edges = body.angle(self.law.edges)
         singular += [Singularity(float(x), self.law.edge_order, self.gradient) for x in edges]
         return graded_grid(body, singular, radius, self.tol, degree, fineness, radial, angular)

@@ -23,7 +23,7 @@ from fem_squirm.transport.discrete import (
     signal_gap,
     solve_level,
 )
-from fem_squirm.transport.estimate import Uncertainty
+from fem_squirm.transport.estimate import Uncertainty, field_gap
 
 _NODES_BY_HAND = 400_000  # the most that a fixed degree is refined to
 _BY_HAND = {
@@ -48,7 +48,7 @@ def estimated_solution(case: Case, comm: MPI.Comm) -> Estimated:
     if fixed == Resolution() and given is None:
         return solve_to_tolerance(case, comm)
     _check_fixed(case, given)
-    yardstick = solve_to_tolerance(case.replace(tol=case.tol / 3), comm)
+    yardstick = solve_to_tolerance(tighter(case), comm)
     exact = yardstick.solution
     level = exact.discrete.level
     if given is not None:
@@ -61,17 +61,24 @@ def estimated_solution(case: Case, comm: MPI.Comm) -> Estimated:
         solution = solve_level(discrete, exact.rtol, exact)
         error = yardstick.error + Uncertainty(
             abs(solution.mean_uptake / exact.mean_uptake - 1),
-            signal_gap(solution.uptake, exact.uptake) / exact.mean_uptake,
+            signal_gap(solution.uptake, exact.uptake) / abs(exact.mean_uptake),
+            *np.maximum(field_gap(solution, exact), field_gap(exact, solution)),
         )
-        excess = error.over(case.tol)
+        excess = error.over(case.tol, case.field_tol)
         if excess <= 1:
             return Estimated(solution, error)
         finer = _finer(level, fixed, given is None, excess) if excess < 0.7 * last else None
         if finer is None:
-            blamed = yardstick.error.over(case.tol) > excess / 2 and yardstick.reason
+            blamed = yardstick.error.over(case.tol, case.field_tol) > excess / 2
+            blamed = blamed and yardstick.reason
             why = f"in the automatic solve, {blamed}" if blamed else _BY_HAND[given is None]
-            return Estimated(solution, error, f"{shortfall(error, case.tol)}: {why}")
+            return Estimated(solution, error, f"{shortfall(error, case)}: {why}")
         level, last = finer, excess
+
+
+def tighter(case: Case) -> Case:
+    """The case with a third of its tolerances, for a solution by which another is judged."""
+    return case.replace(tol=case.tol / 3, field_tol=case.field_tol and case.field_tol / 3)
 
 
 def solve_fixed(case: Case, level: Level, comm: MPI.Comm, rtol: float) -> ResultData:
@@ -81,7 +88,7 @@ def solve_fixed(case: Case, level: Level, comm: MPI.Comm, rtol: float) -> Result
     residual = solution.state.residual
     stalled = not residual <= max(100 * rtol, 1e-10)
     reason = f"the linear solver stopped at a residual of {residual:.1e}" if stalled else None
-    return as_result(Estimated(solution, Uncertainty(np.inf, np.inf), reason), start)
+    return as_result(Estimated(solution, Uncertainty(np.inf, np.inf, np.inf), reason), start)
 
 
 def as_result(estimated: Estimated, start: float, adjoint: bool = False) -> ResultData:
@@ -95,6 +102,8 @@ def as_result(estimated: Estimated, start: float, adjoint: bool = False) -> Resu
         uptake_harmonics=solution.uptake,
         error_estimate=estimated.error.mean,
         uptake_error=estimated.error.signal,
+        field_error=estimated.error.field,
+        flux=solution.flux,
         reason=estimated.reason or _unsolved(solution, adjoint),
         unknowns=discrete.space.size * (2 * solution.harmonics + 1),
         seconds=time.perf_counter() - start,

@@ -1,0 +1,60 @@
+"""Where the surface is, how it slips and how the fluid moves, at any place and time."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from fem_squirm import fourier
+from fem_squirm.case import Case
+from fem_squirm.flow.flow import Flow, Points
+from fem_squirm.flow.select import flows
+from fem_squirm.flow.slip import modal_slip
+from fem_squirm.geometry.shapes import mapped_body, shape_of
+from fem_squirm.outlines.offset import offset
+
+_STEP = 1e-6  # of the differences of ψ, whose error is then about 1e-9
+_OFF_AXIS = 2e-4  # the least angle from the axis, where ψ and ρ both vanish
+
+
+def outline(case: Case, s: np.ndarray, t: np.ndarray, absorbing: bool = False) -> np.ndarray:
+    """z + iρ on the body, or on the surface that absorbs."""
+    own, distance = shape_of(case.body).outline, case.body.surface_law.offset
+    return (offset(own, distance) if absorbing and distance else own).position(s)
+
+
+def slip(case: Case, s: np.ndarray, t: np.ndarray) -> np.ndarray:
+    """The speed of the surface along itself, towards the rear, in the frame of the body."""
+    stroke = case.stroke
+    if not case.body.propulsion.slips:
+        return np.zeros(s.shape)
+    places, where = np.unique(s, return_inverse=True)
+    if stroke.slip is not None:
+        signals = stroke.slip(places)
+    elif stroke.optimal and case.body.shape != "sphere":
+        signals = _flow(case, case.tol / 4).found_slip(places)
+    else:
+        signals = modal_slip(mapped_body(case.body), stroke, places)
+    return fourier.evaluate_each(signals[where], t)
+
+
+def velocity(case: Case, position: np.ndarray, t: np.ndarray) -> np.ndarray:
+    """u_z + i u_ρ in the frame of the body, at z + iρ. It is NaN inside the body."""
+    # The error of the velocity at a point is about the square root of that of the power.
+    flow = _flow(case, min(case.tol / 4, 1e-8))
+    body, (points, where) = flow.basic.map, np.unique(position, return_inverse=True)
+    w = body.invert(points)
+    inside = ~(w.real > -1e-6)
+    w = np.where(inside, 0, w.real).clip(0) + 1j * np.clip(w.imag, _OFF_AXIS, np.pi - _OFF_AXIS)
+    stencil = np.add.outer(_STEP * np.array([0, 1, 2, 1j, -1j]), w).ravel()
+    psi = flow.stream(Points(stencil, body(stencil))).reshape(5, len(w), -1)
+    slopes = (4 * psi[1] - 3 * psi[0] - psi[2], psi[3] - psi[4])
+    radial, angular = (fourier.evaluate_each(each[where], t) / (2 * _STEP) for each in slopes)
+    rho = body(w).imag[where]
+    u = (angular - 1j * radial) / (body(w, 1).conj()[where] * rho)
+    u = u.real + 1j * u.imag * np.minimum(position.imag / rho, 1)
+    return np.where(inside[where], complex(np.nan, np.nan), u)
+
+
+@lru_cache(maxsize=2)
+def _flow(case: Case, tol: float) -> Flow:
+    return flows(case, tol)[1]
