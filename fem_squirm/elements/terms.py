@@ -25,8 +25,17 @@ def form_of(term: Term, geometry: Any, element: Any, *arguments: float) -> tuple
 
 def parts(form: ufl.Form) -> tuple[ufl.Form, ufl.Form]:
     """The part of a form that is linear in c and v, and the source, which is linear in v alone."""
+    if len(form.arguments()) == 1:
+        return ufl.Form([]), form
     operator, load = ufl.system(form)
     return operator or ufl.Form([]), -load if load else ufl.Form([])
+
+
+def by_stream(form: ufl.Form, chart: Chart) -> tuple[ufl.Form, list[ufl.Coefficient]]:
+    """The derivative of a form by ψ, and the coefficients that take the places of v and c in it."""
+    values = [ufl.Coefficient(chart.stream.ufl_function_space()) for _ in form.arguments()]
+    paired = ufl.replace(form, dict(zip(form.arguments(), values, strict=True)))
+    return ufl.derivative(paired, chart.stream), values
 
 
 def signature(term: Term) -> tuple[str, list[float]]:
@@ -57,9 +66,7 @@ def check(term: Term) -> None:
         _check_integral(integral, chart)
     try:
         ufl.algorithms.compute_form_data(parts(form)[0]) if c in form.arguments() else None
-        whole = v in form.arguments() and all(
-            v in ufl.algorithms.extract_arguments(each.integrand()) for each in form.integrals()
-        )
+        whole = v in form.arguments() and ufl.replace(form, {v: ufl.zero()}).empty()
     except (ValueError, ufl.algorithms.check_arities.ArityMismatch):
         whole = False
     if not whole:

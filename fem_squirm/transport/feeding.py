@@ -44,13 +44,14 @@ def sensitivity(solution: Solution, g: np.ndarray, ambient: float = 1.0) -> Sens
     by_stream = advection.stream_derivative(c, g, harmonics)
     # The mean flow acts through the skew part of the form.
     by_stream[:, 0] = (by_stream[:, 0] - advection.stream_derivative(g, c, 0)[:, 0]) / 2
+    by_stream *= problem.epsilon
     by_stream += solution.discrete.terms.stream_derivative(problem.stream, c, g)
     alpha = (solution.discrete.streams.T @ by_stream.view(float)).view(complex)
     by_ambient = float(solution.discrete.background @ by_stream[:, 0].real)
     if problem.strain:
-        by_ambient += paired(problem.strained_outflow @ c) / ambient
+        by_ambient += problem.epsilon * paired(problem.strained_outflow @ c) / ambient
     if abs(problem.mean_speed) > 1e-9 * flow.motion.velocity_scale:
-        slope = np.sign(problem.mean_speed) * paired(problem.outflow @ c) / 2
+        slope = problem.epsilon * np.sign(problem.mean_speed) * paired(problem.outflow @ c) / 2
         mobility = flow.mobility(len(alpha))
         alpha[:, 0] += slope * mobility.speed
         by_ambient += slope * mobility.drift
@@ -58,9 +59,8 @@ def sensitivity(solution: Solution, g: np.ndarray, ambient: float = 1.0) -> Sens
     transport = problem.drift @ c
     if harmonics:
         transport += problem.mass @ fourier.derivative(c) + advection.apply(c, harmonics)
-    factor = problem.epsilon / unit
     return Sensitivity(
-        solution.mean_uptake, factor * alpha, paired(transport) / unit, factor * by_ambient
+        solution.mean_uptake, alpha / unit, paired(transport) / unit, by_ambient / unit
     )
 
 

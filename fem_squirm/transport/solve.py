@@ -70,8 +70,8 @@ def estimated_solution(case: Case, comm: MPI.Comm) -> Estimated:
         finer = _finer(level, fixed, given is None, excess) if excess < 0.7 * last else None
         if finer is None:
             blamed = yardstick.error.over(case.tol, case.field_tol) > excess / 2
-            blamed = blamed and yardstick.reason
-            why = f"in the automatic solve, {blamed}" if blamed else _BY_HAND[given is None]
+            cause = yardstick.reason if blamed else None
+            why = f"in the automatic solve, {cause}" if cause else _BY_HAND[given is None]
             return Estimated(solution, error, f"{shortfall(error, case)}: {why}")
         level, last = finer, excess
 

@@ -6,14 +6,13 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import ufl
 from scipy.sparse import csr_array
 
 from fem_squirm import fourier
 from fem_squirm.case import Term
 from fem_squirm.elements.compiler import Kernel, compiled
 from fem_squirm.elements.space import Space
-from fem_squirm.elements.terms import check, form_of, parts
+from fem_squirm.elements.terms import by_stream, check, form_of, parts
 from fem_squirm.errors import InputError
 from fem_squirm.transport.periodic_matrix import PeriodicMatrix
 
@@ -82,11 +81,9 @@ class UserTerms:
         total = np.zeros_like(c)
         times = fourier.times(4 * (top + (self._last.harmonics if self._last else 0)) + 1)
         for kernel in self._moved:
-            arguments, functions = kernel.form.arguments(), kernel.chart.stream.ufl_function_space()
-            given = {ufl.Coefficient(functions): values for values in (g, c)[: len(arguments)]}
-            form = ufl.replace(kernel.form, dict(zip(arguments, given, strict=True)))
-            derivative = compiled(ufl.derivative(form, kernel.chart.stream), kernel.chart)
-            given[kernel.chart.stream] = stream
+            form, values = by_stream(kernel.form, kernel.chart)
+            derivative = compiled(form, kernel.chart)
+            given = {kernel.chart.stream: stream, **dict(zip(values, (g, c), strict=False))}
             samples = [
                 space.assemble(derivative, {f: fourier.evaluate(x, t) for f, x in given.items()}, t)
                 for t in times
