@@ -12,6 +12,7 @@ from fem_squirm import fourier
 from fem_squirm.case import Case
 from fem_squirm.parallel import single_threaded
 from fem_squirm.transport.discrete import Solution
+from fem_squirm.transport.periodic import PeriodicSolver
 from fem_squirm.transport.solve import estimated_solution
 
 
@@ -34,34 +35,39 @@ def sensitivity(solution: Solution, g: np.ndarray, ambient: float = 1.0) -> Sens
     With L c = f the discrete problem and g its adjoint, δ⟨J⟩ = ⟨gᵀ δL c⟩ over the flux at rest.
     The far-field term in |⟨U⟩| has a kink at ⟨U⟩ = 0, where the mean of its two slopes is taken.
     """
-    problem, c, harmonics = solution.solver.transport, solution.state.values, solution.harmonics
+    problem, c = solution.solver.transport, solution.state.values
     flow, unit = solution.discrete.flow, solution.discrete.still_flux
-    advection = solution.solver.advection(harmonics)
-
-    def paired(load: np.ndarray) -> float:
-        return float(fourier.mean_product(g, load).sum())
-
-    by_stream = advection.stream_derivative(c, g, harmonics)
-    # The mean flow acts through the skew part of the form.
-    by_stream[:, 0] = (by_stream[:, 0] - advection.stream_derivative(g, c, 0)[:, 0]) / 2
-    by_stream *= problem.epsilon
+    by_stream, by_speed, by_epsilon = flow_derivatives(solution.solver, c, g)
     by_stream += solution.discrete.terms.stream_derivative(problem.stream, c, g)
     alpha = (solution.discrete.streams.T @ by_stream.view(float)).view(complex)
     by_ambient = float(solution.discrete.background @ by_stream[:, 0].real)
     if problem.strain:
-        by_ambient += problem.epsilon * paired(problem.strained_outflow @ c) / ambient
+        by_ambient += problem.epsilon * _paired(g, problem.strained_outflow @ c) / ambient
     if abs(problem.mean_speed) > 1e-9 * flow.motion.velocity_scale:
-        slope = problem.epsilon * np.sign(problem.mean_speed) * paired(problem.outflow @ c) / 2
         mobility = flow.mobility(len(alpha))
-        alpha[:, 0] += slope * mobility.speed
-        by_ambient += slope * mobility.drift
+        alpha[:, 0] += by_speed * mobility.speed
+        by_ambient += by_speed * mobility.drift
+    return Sensitivity(solution.mean_uptake, alpha / unit, by_epsilon / unit, by_ambient / unit)
 
+
+def flow_derivatives(
+    solver: PeriodicSolver, c: np.ndarray, g: np.ndarray
+) -> tuple[np.ndarray, float, float]:
+    """The derivatives of ⟨gᵀ L c⟩ by ψ at each node, by the ⟨U⟩ of the far field, and by ε."""
+    problem, harmonics = solver.transport, c.shape[1] - 1
+    advection = solver.advection(harmonics)
+    by_stream = advection.stream_derivative(c, g, harmonics)
+    # The mean flow acts through the skew part of the form.
+    by_stream[:, 0] = (by_stream[:, 0] - advection.stream_derivative(g, c, 0)[:, 0]) / 2
+    by_speed = np.sign(problem.mean_speed) * _paired(g, problem.outflow @ c) / 2
     transport = problem.drift @ c
     if harmonics:
         transport += problem.mass @ fourier.derivative(c) + advection.apply(c, harmonics)
-    return Sensitivity(
-        solution.mean_uptake, alpha / unit, paired(transport) / unit, by_ambient / unit
-    )
+    return problem.epsilon * by_stream, problem.epsilon * by_speed, _paired(g, transport)
+
+
+def _paired(g: np.ndarray, load: np.ndarray) -> float:
+    return float(fourier.mean_product(g, load).sum())
 
 
 class Feeding:
