@@ -12,6 +12,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from fem_squirm import limits, schema
+from fem_squirm.display import Card, outline_html
 from fem_squirm.errors import InputError, boolean, choice, integer, number
 from fem_squirm.motion import Mobility, Motion
 from fem_squirm.physical import Physical, Scales
@@ -167,6 +168,21 @@ class Body:
     def label(self) -> str:
         """What reports call the body: `towed sphere`."""
         return self.propulsion.label + self.shape
+
+    def _repr_html_(self) -> str:
+        """The keys and the outline. That of a mesh is not drawn, since its script would be run."""
+        from fem_squirm.outlines.shapes import shape_of
+
+        keys = [(k, str(v)) for k, v in schema.given(self).items() if k not in ("shape", "profile")]
+        tables = {"Body": [("shape", self.shape), *keys]}
+        if self.file is not None:
+            return Card(tables).html()
+        try:
+            shape = shape_of(self)
+        except InputError as error:
+            return Card(tables, warning=str(error)).html()
+        places = np.union1d(np.linspace(0, 1, 200), shape.outline.joints)
+        return outline_html(shape.outline.position(places)) + Card(tables, shape.notes).html()
 
 
 @schema.documented

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from fem_squirm import schema
+from fem_squirm.display import Card, Row
 from fem_squirm.errors import InputError
 from fem_squirm.motion import Motion
 from fem_squirm.schema import key
@@ -147,6 +148,15 @@ class Swimming(Motion, InSI):
 
     def summary(self) -> dict[str, Any]:
         return super().summary() | self.si
+
+    def _repr_html_(self) -> str:
+        keys = ("mean_speed", "power", "efficiency", "drag", "capacitance", "force")
+        rows: list[Row] = [(key.replace("_", " "), getattr(self, key)) for key in keys]
+        rows.append(("relative error", f"{self.error_estimate:.1e}"))
+        tables: dict[str, list[Row]] = {"The motion": rows}
+        tables["In physical units"] = list(self.in_words().items())
+        warning = self.reason and f"The tolerance was NOT met: {self.reason}"
+        return Card(tables, self.notes, warning).html()
 
 
 def motion_in_si(motion: Motion, physical: Physical, a: float, epsilon: float) -> dict[str, Any]:

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fem_squirm.io.cards import result_card
 from fem_squirm.io.owners import Owners
 from fem_squirm.result_data import ResultData, places, points
 
@@ -95,6 +96,9 @@ class Result(ResultData):
         from fem_squirm.viz import plot
 
         return plot(self, kind, file=file, t=t, show=show, **settings)
+
+    def _repr_html_(self) -> str:
+        return result_card(self).html()
 
     def _function(self, name: str, t: float, physical: bool) -> Any:
         from fem_squirm.elements.export import as_function

@@ -1,7 +1,6 @@
 """The flags and the printing that the commands share."""
 
 import argparse
-import math
 import sys
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
@@ -12,9 +11,11 @@ from typing import Any
 from fem_squirm import parallel, schema
 from fem_squirm.case import PECLET_KEYS, SCALE_KEYS, Case, Resolution
 from fem_squirm.cli import settings, status
+from fem_squirm.display import Row, row_lines
 from fem_squirm.errors import InputError
 from fem_squirm.io import case_file, files, results
-from fem_squirm.io.text import one_line, to_json
+from fem_squirm.io.cards import result_card
+from fem_squirm.io.text import to_json
 from fem_squirm.physical import InSI
 from fem_squirm.result import Result
 
@@ -175,52 +176,15 @@ def report_study(study: Any, args: argparse.Namespace) -> None:
     save_and_print(args, save, study.summary, lambda: say(str(study)))
 
 
-def print_rows(rows: Iterable[tuple[str, str | float | None]]) -> None:
+def print_rows(rows: Iterable[Row]) -> None:
     """Print labelled values, without those that are None."""
-    for label, value in rows:
-        if value is not None:
-            say(f"  {label:<17} {value if isinstance(value, str) else format(value, '.6g')}")
-
-
-def with_error(value: float, relative_error: float) -> str:
-    """`1.33270227 ± 8.6e-07`: the digits that the error justifies. The ± covers their rounding."""
-    error = abs(value) * relative_error
-    if not math.isfinite(error):
-        return f"{value:.6g} (no error estimate)"
-    decimals = min(12, max(0, 1 - math.floor(math.log10(error or 1e-12))))
-    units = math.ceil((error + abs(round(value, decimals) - value)) * 10**decimals)
-    return f"{value:.{decimals}f} ± {max(units, 1) / 10**decimals:.2g}"
+    for line in row_lines(rows):
+        say(line)
 
 
 def print_result(result: Result) -> None:
     """Print a result for people to read."""
-    body, stroke = result.case.body, one_line(result.case.stroke.name)
-    say(f"Stroke {stroke} on a {body.label}, by the {result.method} method")
-    general = result.capacitance != 1
-    print_rows(
-        [
-            ("mean uptake", with_error(result.mean_uptake, result.error_estimate)),
-            ("mean flux", with_error(result.mean_flux, result.error_estimate) if general else None),
-            ("enhancement", None if body.surface_law.ideal else result.enhancement),
-            ("outline error", result.outline_error and f"{result.outline_error:.2g} (relative)"),
-            ("uptake range", _uptake_range(result)),
-            ("mean speed", result.mean_speed),
-            ("power", result.power),
-            ("efficiency", result.efficiency),
-            ("drag", result.drag if general else None),
-            ("capacitance", result.capacitance if general else None),
-            ("holding force", result.force),
-            ("pe", result.pe),
-            ("epsilon", result.epsilon),
-            ("pe_swim", result.pe_swim),
-            ("work", f"{result.unknowns:,} unknowns, {result.seconds:.2f} s"),
-        ]
-    )
-    print_in_units(result)
-    for note in result.notes:
-        say(f"Note: {note}")
-    if not result.converged:
-        say(f"The tolerance {result.case.tol:g} was NOT met: {result.reason}")
+    say(result_card(result).text())
 
 
 def print_in_units(values: InSI) -> None:
@@ -228,13 +192,6 @@ def print_in_units(values: InSI) -> None:
     if values.si:
         say("In physical units")
         print_rows(values.in_words().items())
-
-
-def _uptake_range(result: Result) -> str | None:
-    if not result.uptake_range:
-        return None
-    error = 2 * result.uptake_error * abs(result.mean_uptake)
-    return with_error(result.uptake_range, error / result.uptake_range)
 
 
 def status_of(converged: bool) -> int:

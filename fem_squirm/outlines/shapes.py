@@ -1,17 +1,17 @@
 """The shape of a body that is given by its name or by points."""
 
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
-from fem_squirm.case import Body
 from fem_squirm.outlines.named import NAMED
 from fem_squirm.outlines.outline import Shape
 from fem_squirm.outlines.profile import finished, shape_through
 
 
-def shape_of(body: Body) -> Shape:
-    """The shape, which is made once for equal bodies. That of a mesh comes from its reader."""
+def shape_of(body: Any) -> Shape:
+    """The shape of a `Body`, made once for equal bodies. That of a mesh comes from its reader."""
     if body.profile is None:
         return _named(body.shape, body.aspect, body.rounding)
     points = body.profile.tobytes(), body.profile.shape[1]

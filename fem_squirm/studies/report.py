@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, ClassVar, Self
 
 from fem_squirm.case import PECLET_KEYS, Case
+from fem_squirm.display import report_html
 from fem_squirm.io import files
 from fem_squirm.io.owners import Owners
 from fem_squirm.io.text import for_latex, one_line, to_json
@@ -125,6 +126,9 @@ class Study(ABC):
 
         self._owners.write_once(folder, fill)
         return Path(folder)
+
+    def _repr_html_(self) -> str:
+        return report_html(str(self), self._chart()._repr_png_())
 
     def _write(self, folder: Path) -> None:
         file = folder / self._name

@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from fem_squirm.cli import common, main
+from fem_squirm.cli import main
+from fem_squirm.display import with_error
 from fem_squirm.result import load
 
 DATA = Path(__file__).parents[1] / "data"
@@ -45,7 +46,7 @@ def test_the_printed_interval_holds_the_truth(capfd):
     [(1e-3, "2.1674 ± 0.0023"), (0, "2.167432754000 ± 1e-12"), (float("inf"), "2.16743 (no")],
 )
 def test_digits_follow_the_error(error, text):
-    assert common.with_error(2.167432754, error).startswith(text)
+    assert with_error(2.167432754, error).startswith(text)
 
 
 def test_a_missed_tolerance_gives_the_result_and_status_3(capfd):
