@@ -94,7 +94,11 @@ _ELEMENTS = (
 )
 _SPHERES = {"body.shape": ("sphere",), "body.drive": ("free", "towed")}
 # The spectral method itself refuses an outline that turns out to have an edge or a tip.
-_SMOOTH = _BASIC | {"strain"} | _keys("body", "shape aspect rounding flip profile force")
+_SMOOTH = (
+    _BASIC
+    | {"strain", "field_tol", "field_radius"}
+    | _keys("body", "shape aspect rounding flip profile force")
+)
 _OUTLINES = {
     "body.shape": ("sphere", "spheroid", "profile"),
     "body.drive": ("free", "held", "towed"),

@@ -66,7 +66,7 @@ def solve(case: Case) -> ResultData:
         uptake_harmonics=best.uptake,
         error_estimate=mean_error,
         uptake_error=uptake_error,
-        reason=shortfall(case.tol, mean_error, uptake_error, f"the {best.law} is no better here"),
+        reason=shortfall(case, (mean_error, uptake_error), f"the {best.law} is no better here"),
         unknowns=0,
         seconds=time.perf_counter() - started,
         notes=tuple(notes),

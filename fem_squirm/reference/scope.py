@@ -1,5 +1,7 @@
 """What the reference methods share: the flow that they see, and their verdict."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from fem_squirm.case import Case
@@ -12,10 +14,20 @@ def driving_amplitudes(case: Case) -> np.ndarray:
     return alpha[: modes.max(initial=0) + 1, : harmonics.max(initial=0) + 1]
 
 
-def shortfall(tol: float, mean_error: float, uptake_error: float, cause: str) -> str | None:
-    """Why a result misses its tolerance; None if ⟨J⟩ meets it and J(t) meets ten times it."""
-    if not mean_error <= tol:
-        return f"the error estimate {mean_error:.1e} exceeds tol = {tol:g}: {cause}"
-    if not uptake_error <= 10 * tol:
-        return f"the error estimate of J(t), {uptake_error:.1e}, exceeds 10 tol: {cause}"
+def shortfall(case: Case, errors: Iterable[float], cause: str) -> str | None:
+    """Why a result misses its tolerances; None if it meets them.
+
+    The errors are those of ⟨J⟩ and of J(t), and then, if known, of c and of the surface flux.
+    """
+    tol, field_tol = case.tol, case.field_tol
+    bounds = [
+        ("{:.1e}", tol, f"tol = {tol:g}"),
+        ("of J(t), {:.1e},", 10 * tol, "10 tol"),
+    ]
+    if field_tol is not None:
+        bounds.append(("of c, {:.1e},", field_tol, f"field_tol = {field_tol:g}"))
+        bounds.append(("of the surface flux, {:.1e},", 10 * field_tol, "10 field_tol"))
+    for error, (words, bound, name) in zip(errors, bounds, strict=False):
+        if not error <= bound:
+            return f"the error estimate {words.format(error)} exceeds {name}: {cause}"
     return None

@@ -31,6 +31,7 @@ UNRESOLVED = (
     "the spectral method cannot resolve the flow along so rough or narrow an outline, or of so "
     'sharp a stroke: use method "fem"'
 )
+_CUT = 'the slip is too sharp for a series of modes: use method "fem", which takes it whole'
 _SPARSE = "the profile's points fix its outline no better: give more points, or more digits"
 
 
@@ -72,7 +73,8 @@ def pose(case: Case, tol: float, field_tol: float | None, modes: int | None = No
     if case.body.shape == "sphere":
         motion = case.motion_of_sphere()
         posed = _assemble(case, SphereParts(), SPHERE, alpha[:modes], motion, motion)
-        return replace(posed, errors={flaw: stroke.truncation})
+        cut = stroke.tail if stroke.slip else 0.0
+        return replace(posed, errors={flaw: stroke.truncation - cut, _CUT: cut})
 
     shape = shape_of(case.body)
     _require_smooth(case, shape.outline)
@@ -196,7 +198,8 @@ def _assemble(
         case.epsilon_for(whole) * repeats * unit**2,
         None if damkohler is None else damkohler * unit,
         metric,
-        sponge=getattr(case, "field_tol", None) is not None,
+        case.field_radius,
+        sponge=case.field_tol is not None,
     )
     return Posed(problem, whole, repeats)
 

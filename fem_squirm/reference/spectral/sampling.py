@@ -1,15 +1,15 @@
-"""The concentration and the stream function as piecewise polynomials, for pictures and storage."""
+"""The fields and the surface flux as piecewise polynomials, for pictures and storage."""
 
 import numpy as np
 
 from fem_squirm import fourier
-from fem_squirm.fields import Grid, GridField
+from fem_squirm.fields import Grid, GridField, SurfaceField
 from fem_squirm.fields.grid import subdivide
 from fem_squirm.reference.spectral import angular
 from fem_squirm.reference.spectral.periodic import State
 from fem_squirm.reference.spectral.radial import real_product
 
-_DEGREE = 8
+_DEGREE, _FLUX_DEGREE = 8, 12
 _STREAM_MODES = 128
 """The stream function shows as many modes as c has, or these if c has fewer."""
 
@@ -32,6 +32,19 @@ def concentration(state: State, radius: float, error: float) -> tuple[GridField,
         if found <= max(error, 1e-11) or 2 * field.values.size > _MOST_VALUES or fineness > 4:
             return field, found
         fineness *= 1.4
+
+
+def flux(state: State) -> SurfaceField:
+    """−∂c/∂n in the case's units, on intervals so short that the sampling errs by rounding only."""
+    metric, degree = state.problem.metric, state.size.angular
+    breaks = metric.opening.theta(np.linspace(0, np.pi, degree + min(metric.terms, 256) + 24))
+    breaks[[0, -1]] = 0, np.pi
+    nodes = (1 - np.cos(np.linspace(0, np.pi, _FLUX_DEGREE + 1))) / 2
+    theta = breaks[:-1, None] + np.outer(np.diff(breaks), nodes)
+    opened = metric.opening(theta.ravel())
+    values = real_product(angular.orthonormal(degree, np.cos(opened))[0], state.flux)
+    values /= metric.unit * metric.area(opened)[:, None]
+    return SurfaceField.through(theta, values.reshape(*theta.shape, -1), metric.map)
 
 
 def stream(state: State) -> GridField:

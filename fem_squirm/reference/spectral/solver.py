@@ -26,7 +26,7 @@ def solve(case: Case) -> ResultData:
     """The periodic state, at a resolution that is chosen to meet the case's tolerances."""
     started = time.perf_counter()
     tol = max(case.tol, _FINEST)
-    field_tol = max(asked, _FINEST_FIELD) if (asked := getattr(case, "field_tol", None)) else None
+    field_tol = case.field_tol and max(case.field_tol, _FINEST_FIELD)
     posed = pose(case, tol, field_tol)
     # The flow's own errors come on top, and so does that of sampling c.
     left = case.tol - posed.motion.error_estimate * (1 if posed.rough is None else 3)
@@ -52,6 +52,7 @@ def solve(case: Case) -> ResultData:
         "concentration": _whole_period(c, posed.repeats),
         "stream": _whole_period(sampling.stream(state), posed.repeats, posed.repeats),
     }
+    flux = sampling.flux(state)
     top = state.size.harmonics * posed.repeats
     cause = _cause(posed, ladder, estimate, flow_errors)
     return ResultData(
@@ -61,7 +62,9 @@ def solve(case: Case) -> ResultData:
         uptake_harmonics=_spread(posed.to_uptake * state.uptake, posed.repeats),
         error_estimate=float(errors[0]),
         uptake_error=float(errors[1]),
-        reason=shortfall(case.tol, errors[0], errors[1], cause),
+        field_error=float(errors[2]),
+        flux=replace(flux, series=_spread(flux.series, posed.repeats)),
+        reason=shortfall(case, errors, cause),
         unknowns=state.size.unknowns,
         seconds=seconds,
         resolution=Resolution(
