@@ -14,6 +14,7 @@ from fem_squirm.case import Body, Case
 from fem_squirm.errors import choice
 from fem_squirm.fields import Field
 from fem_squirm.io import files
+from fem_squirm.io.case_file import stroke_from_mapping
 from fem_squirm.io.owners import Owners
 from fem_squirm.methods import METHODS, Method
 from fem_squirm.outlines.shapes import shape_of
@@ -28,7 +29,8 @@ from fem_squirm.tracing_error import outline_error
 if TYPE_CHECKING:
     from fem_squirm.gradient_result import Gradient
 
-type Problem = Case | Stroke | str
+type Problem = Case | Stroke | str | Path
+"""A case, a stroke, or the name or the file of a stroke."""
 
 
 def with_case_keywords[**P, T](function: Callable[P, T]) -> Callable[P, T]:
@@ -139,6 +141,10 @@ def mesh(case: Case, file: Path) -> Field:
 def as_case(problem: Problem, **keys: Any) -> Case:
     """The case with those keywords that are not None, with its scales, and its outline checked."""
     given = {key: value for key, value in keys.items() if value is not None}
+    if isinstance(problem, str | Path):
+        if Path(problem).suffix == ".toml":
+            raise InputError(f"{problem} is a case file: pass load_case({str(problem)!r})")
+        problem = stroke_from_mapping({"stroke": problem})
     case = problem.replace(**given) if isinstance(problem, Case) else Case(problem, **given)  # type: ignore[arg-type]
     case = scaled(case)
     if case.body.profile is not None:

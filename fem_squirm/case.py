@@ -63,7 +63,7 @@ def _groups(name: str, groups: Any) -> dict[str, tuple[str | int, ...]]:
 
 
 def _cells(name: str, cells: Any) -> tuple[int, ...]:
-    if not isinstance(cells, list | tuple | np.ndarray) or np.shape(cells) != (2,):
+    if np.asarray(cells, dtype=object).shape != (2,):
         raise InputError(f"cells must be a pair, [radial, angular], not {cells!r}")
     return tuple(integer(name, n, 2, limits.SPATIAL_UNKNOWNS) for n in cells)
 
@@ -240,6 +240,7 @@ class Case:
         "how far out `field_error` holds, measured as `radius` is",
         partial(number, high=1e6, above=1),
         5.0,
+        units=("length",),
     )
     body: Body = field(default_factory=Body, kw_only=True)
     resolution: Resolution = field(default_factory=Resolution, kw_only=True)

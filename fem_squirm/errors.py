@@ -42,6 +42,8 @@ def number(
 def integer(name: str, value: object, low: int, high: int) -> int:
     """`value` as a whole number from `low` to `high`."""
     value = _scalar(value)
+    if isinstance(value, float) and value.is_integer():  # as in a row of a data frame
+        value = int(value)
     if isinstance(value, bool) or not isinstance(value, Integral):
         raise InputError(f"{name} must be a whole number, not {value!r}")
     if not low <= int(value) <= high:
@@ -65,7 +67,7 @@ def _scalar(value: Any) -> object:
 def choice(what: str, value: object, known: Collection[str]) -> str:
     """`value` if it is one of `known`; else an error that suggests the nearest."""
     if isinstance(value, str) and value in known:
-        return value
+        return str(value)
     lowered = {name.lower(): name for name in known}
     near = difflib.get_close_matches(str(value).lower(), lowered, n=1, cutoff=0.5)
     hint = f"did you mean {lowered[near[0]]!r}? " if near else ""

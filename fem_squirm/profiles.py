@@ -1,12 +1,14 @@
 """The forms in which a profile may be given, all brought to one array of rows."""
 
+import logging
+from collections.abc import Iterable
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from fem_squirm import limits, masks
+from fem_squirm import columns, limits, masks
 from fem_squirm.errors import InputError
 from fem_squirm.strokes.sampling import finite_array
 
@@ -19,7 +21,7 @@ def profile_rows(profile: Any) -> np.ndarray:
         profile = masks.read_contour(Path(profile))
     elif callable(profile):
         profile = [profile(angle) for angle in np.linspace(0, np.pi, 1025)]
-    elif hasattr(profile, "keys"):
+    elif columns.named(profile):
         profile = _by_names(profile)
     elif len(size := getattr(profile, "shape", ())) == 2 and min(size) > 8:
         profile = masks.contour_of(profile)
@@ -44,11 +46,30 @@ def in_image(rows: np.ndarray) -> np.ndarray:
     return rows + np.array([0, 1e-6 * np.ptp(y)]) if special and closed else rows
 
 
+def check_columns(units: dict[str, str], others: Iterable[str], source: str) -> None:
+    """Refuse two coordinates in different `units`, and warn of the `others`, which are not used."""
+    (z, axial), (rho, radial), *_ = units.items()
+    if axial and radial and axial != radial:
+        raise InputError(f"{source}: {z} is in {axial}, but {rho} is in {radial}")
+    for note in columns.unused(others):
+        logging.getLogger("fem_squirm").warning("%s: %s", source, note)
+
+
 def _by_names(table: Any) -> Any:
-    """The columns of a data frame or a dictionary, in order, if their names are known."""
-    names = {str(name).strip().lower(): name for name in table.keys()}  # noqa: SIM118
+    """The columns of a data frame or a dictionary in our order, or in theirs if none is known."""
+    named = dict(columns.named(table))
+    headers = {columns.name_of(header): header for header in named}
     for wanted in _COLUMNS:
-        if set(wanted) <= names.keys():
-            rows = finite_array("the profile", [table[names[name]] for name in wanted]).T
+        if set(wanted) <= headers.keys():
+            used = [headers[name] for name in wanted]
+            units = {name: columns.unit_of(headers[name]) for name in wanted}
+            check_columns(units, [header for header in named if header not in used], "the profile")
+            values = [named[header].tolist() for header in used]
+            rows = finite_array("the profile", values).T
             return in_image(rows) if wanted[0] == "x" else rows
+    first, second = [*headers, ""][:2]
+    if first in ("rho", "r", "y") or second == "z" or not hasattr(table, "columns"):
+        raise InputError(
+            f"the profile has the columns {', '.join(named)}: call them z and rho, or X and Y"
+        )
     return table

@@ -15,6 +15,7 @@ from fem_squirm.errors import InputError
 from fem_squirm.fields import Field, SurfaceField
 from fem_squirm.motion import Motion
 from fem_squirm.physical import InSI, motion_in_si, uptake_in_si
+from fem_squirm.strokes import Stroke
 
 _SUMMARY_KEYS = """
     mean_uptake mean_flux enhancement uptake_range error_estimate uptake_error field_error
@@ -76,6 +77,16 @@ class ResultData(InSI):
     def converged(self) -> bool:
         """Whether the tolerance was met."""
         return self.reason is None
+
+    @property
+    def tol(self) -> float:
+        """The tolerance that was asked for."""
+        return self.case.tol
+
+    @property
+    def stroke(self) -> Stroke:
+        """That of the case."""
+        return self.case.stroke
 
     @property
     def mean_uptake(self) -> float:

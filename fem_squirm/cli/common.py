@@ -9,11 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from fem_squirm import parallel, schema
-from fem_squirm.case import PECLET_KEYS, SCALE_KEYS, Case, Resolution
-from fem_squirm.cli import settings, status
+from fem_squirm.case import PECLET_KEYS, Case, Resolution
+from fem_squirm.cli import status
 from fem_squirm.display import Row, row_lines
 from fem_squirm.errors import InputError
-from fem_squirm.io import case_file, files, results
+from fem_squirm.io import case_file, files, results, settings
 from fem_squirm.io.cards import result_card
 from fem_squirm.io.text import to_json
 from fem_squirm.physical import InSI
@@ -96,12 +96,9 @@ def mapping_from(args: argparse.Namespace) -> dict[str, Any]:
     return case_file.override(case_file.read_mapping(args.case), changes)
 
 
-def case_from(args: argparse.Namespace, *, default_pe: float | None = None) -> Case:
-    """The case of the command line. `default_pe` serves where it gives no Péclet number."""
-    mapping = mapping_from(args)
-    if default_pe is not None and not mapping.keys() & SCALE_KEYS:
-        mapping["pe"] = default_pe
-    return case_file.case_from_mapping(mapping)
+def case_from(args: argparse.Namespace) -> Case:
+    """The case of the command line."""
+    return case_file.case_from_mapping(mapping_from(args))
 
 
 def supply_stroke(mapping: dict[str, Any]) -> tuple[str, ...]:

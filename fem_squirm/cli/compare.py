@@ -5,7 +5,8 @@ from pathlib import Path
 
 from fem_squirm.case import SCALE_KEYS
 from fem_squirm.cli import common, status
-from fem_squirm.studies.compare.run import compare_case
+from fem_squirm.studies.compare.reading import Source
+from fem_squirm.studies.compare.run import compare_source
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -23,6 +24,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="your own table of pe, mean_uptake; of t, uptake; or of r, mu, t, c",
     )
     parser.add_argument(
+        "--columns",
+        metavar="NAME,...",
+        help="which columns of the table to use, as in Pe,Sh or pe=P,mean_uptake=3",
+    )
+    parser.add_argument(
         "--accuracy",
         type=float,
         metavar="X",
@@ -33,10 +39,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     common.check_out(args, "compare.json")
-    # A table of mean uptakes brings its own Péclet numbers.
-    has_peclet = bool(common.mapping_from(args).keys() & SCALE_KEYS)
-    case = common.case_from(args, default_pe=None if args.against is None else 0)
-    methods = None if args.methods is None else args.methods.replace(",", " ").split()
-    outcome = compare_case(case, has_peclet, methods, args.against, args.accuracy)
+    keys = common.mapping_from(args)
+    has_peclet = bool(keys.keys() & SCALE_KEYS)
+    if args.against is not None and not has_peclet:  # the table may bring its own
+        keys["pe"] = 0
+    source = Source(args.against, args.columns, keys, has_peclet)
+    outcome = compare_source(source, args.methods, args.accuracy)
     common.report_study(outcome, args)
     return status.DISAGREEMENT if outcome.agree is False else common.status_of(outcome.converged)

@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from fem_squirm.case import PECLET_KEYS
-from fem_squirm.cli import common, settings
+from fem_squirm.cli import common
 from fem_squirm.errors import InputError, integer
-from fem_squirm.io import case_file, files
+from fem_squirm.io import case_file, files, settings
 from fem_squirm.strokes.random import KINDS, RandomStroke
 from fem_squirm.studies.sweep import grid, sweep
 

@@ -21,9 +21,6 @@ _NUMERIC_LINE = re.compile(r"""[-+.,;|\s\deEdD"']*""")
 # A spreadsheet's #N/A or #DIV/0! is a bad cell, and must not hide its row as a comment.
 _COMMENT = re.compile(r'"?(?!#[A-Z/0]+[!?]|#N/A|#NV|#+[,;\t][-.\d])(?:[#%!]|//)+')
 _TRAILING_COMMENT = re.compile(r"\s(?:[#!]|%\s|//).*")
-_UNIT = re.compile(r"\s*[(\[]\s*(?!\d+\s*[)\]])([^)\]]*)[)\]]\s*$")
-_SPELLINGS = {"α": "alpha", "μ": "mu", "ρ": "rho", "ξ": "mu", "é": "e"}
-_SYNONYMS = {"time": "t", "xi": "mu", "peclet": "pe"}
 
 
 @dataclass(frozen=True, slots=True)
@@ -91,18 +88,6 @@ def header_cells(text: str, delimiter: str) -> Iterator[list[str]]:
     text = re.sub(r"\s+(?=[(\[])", "", text)
     for mark in dict.fromkeys([delimiter, ",", ";", "\t", " "]):
         yield split(text, mark)
-
-
-def name_of(cell: str) -> str:
-    """A header without case, punctuation or unit: `Alpha_1`, `α1` and `alpha(1)` are `alpha1`."""
-    text = "".join(_SPELLINGS.get(c, c) for c in _UNIT.sub("", cell).casefold())
-    name = re.sub(r"[\W_]", "", text)
-    return _SYNONYMS.get(name, name)
-
-
-def unit_of(cell: str) -> str:
-    """The unit in brackets at the end of a header, if there is one."""
-    return match[1].strip() if (match := _UNIT.search(cell)) else ""
 
 
 def is_number(cell: str) -> bool:

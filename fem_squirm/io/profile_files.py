@@ -10,7 +10,7 @@ from fem_squirm.errors import InputError
 from fem_squirm.io import files
 from fem_squirm.io.tables import Layout, read_table
 from fem_squirm.outlines.contour import is_contour
-from fem_squirm.profiles import in_image
+from fem_squirm.profiles import check_columns, in_image
 
 _SIDE = Layout(("z", "rho"), max_rows=limits.OUTLINE_POINTS, fits=lambda rows: not is_contour(rows))
 _CONTOUR = replace(_SIDE, columns=("X", "Y"), fits=is_contour)
@@ -30,8 +30,7 @@ def read_profile(path: Path) -> np.ndarray:
     table = read_table(path, *_LAYOUTS)
     rows = np.column_stack([table[name] for name in table.layout.columns])
     z, rho = table.layout.columns[:2]
-    if table.units[z] and table.units[rho] and table.units[z] != table.units[rho]:
-        raise InputError(f"{path}: {z} is in {table.units[z]}, but {rho} is in {table.units[rho]}")
+    check_columns({name: table.units[name] for name in (z, rho)}, table.others, str(path))
     if table.layout is _CONTOUR:
         if is_contour(in_image(rows)):
             return in_image(rows)

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from fem_squirm import limits, strokes
+from fem_squirm.columns import unused
 from fem_squirm.errors import InputError, number
 from fem_squirm.io.arrays import read_arrays
 from fem_squirm.io.tables import Layout, Table, read_table
@@ -43,17 +44,21 @@ def read_stroke(path: Path, kind: str | None = None, period: float = PERIOD) -> 
     period = number("period", period, above=0)
     table = read_table(path, *_LAYOUTS[kind])
     try:
-        if "slip" in table.columns:
-            return from_slip_samples(
-                table["s"], table["slip"], table.columns.get("t"), period, path.stem
-            )
-        if table.layout is AMPLITUDES:
-            return strokes.from_samples(table["t"], _alpha(table), period=period, name=path.stem)
-        return strokes.from_trajectory_samples(
-            _times(table, period), table["mu0"], table["mu"], period=period, name=path.stem
-        )
+        stroke = _stroke_of(table, period, path.stem)
     except InputError as error:
         raise InputError(f"{path}: {_TRANSPOSED if _is_transposed(table) else error}") from None
+    return replace(stroke, notes=(*unused(table.others), *stroke.notes))
+
+
+def _stroke_of(table: Table, period: float, name: str) -> Stroke:
+    if "slip" in table.columns:
+        return from_slip_samples(table["s"], table["slip"], table.columns.get("t"), period, name)
+    if table.layout is AMPLITUDES:
+        return strokes.from_samples(table["t"], table.columns, period=period, name=name)
+    times = _times(table, period)
+    return strokes.from_trajectory_samples(
+        times, table["mu0"], table["mu"], period=period, name=name
+    )
 
 
 def _is_transposed(table: Table) -> bool:
@@ -68,19 +73,6 @@ def _times(table: Table, period: float) -> np.ndarray:
     times, row = np.unique(table["t"], return_inverse=True)
     grid = None if period == PERIOD else unrounded(times, period)
     return table["t"] if grid is None else grid[row]
-
-
-def _alpha(table: Table) -> np.ndarray:
-    """The amplitudes, with zeros for the modes that the table leaves out."""
-    given = {int(name.removeprefix("alpha_")): table[name] for name in table.columns if name != "t"}
-    if min(given) < 1:
-        raise InputError("the modes are numbered from alpha_1, which is the swimming speed")
-    if max(given) > limits.MODES:
-        raise InputError(f"the stroke has {max(given)} modes; the limit is {limits.MODES}")
-    alpha = np.zeros((len(table["t"]), max(given)))
-    for mode, column in given.items():
-        alpha[:, mode - 1] = column
-    return alpha
 
 
 def write_saved_stroke(stroke: Stroke, path: Path) -> None:

@@ -1,25 +1,21 @@
 """The one reader of tables of numbers, as people and their programs save them."""
 
-import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, islice
-from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from fem_squirm import limits
+from fem_squirm.columns import is_blank, name_of, number_of, unit_of
 from fem_squirm.errors import InputError
 from fem_squirm.io import cells
-from fem_squirm.io.cells import Line
-from fem_squirm.io.decoding import read_text
-
-_PREAMBLE = 1000  # lines within which the header and the first rows are sought
+from fem_squirm.io.sheets import Row, Sheet, read_sheet
 
 
 @dataclass(frozen=True)
 class Layout:
-    """The columns that a kind of table has. Other columns are passed over, unless it is `numbered`.
+    """The columns that a kind of table has. It may have others, unless it is `numbered`.
 
     Attributes:
         columns: Their names, in the order of a file that has no header.
@@ -39,10 +35,9 @@ class Layout:
 
     def column(self, header: str) -> str | None:
         """The column that a cell of the header names, if any."""
-        name = cells.name_of(header)
-        if self.numbered and (match := re.fullmatch(self.numbered + r"(\d{0,9})", name)):
-            return f"{self.numbered}_{int(match[1] or 1)}"
-        return next((known for known in self.columns if cells.name_of(known) == name), None)
+        if self.numbered and (number := number_of(header, self.numbered)) is not None:
+            return f"{self.numbered}_{number}"
+        return next((known for known in self.columns if name_of(known) == name_of(header)), None)
 
     def is_named_by(self, header: Sequence[str]) -> bool:
         """Whether the header has all the columns."""
@@ -66,12 +61,16 @@ class Table:
         columns: The values, by the layout's names.
         units: What the header gave in brackets after each name, or "".
         text: The values as they were written.
+        others: The cells of each further column, by its header.
+        places: Where each row is, such as "line 7".
     """
 
     layout: Layout
     columns: dict[str, np.ndarray]
     units: dict[str, str]
     text: dict[str, Sequence[str]] = field(repr=False)
+    others: dict[str, Sequence[str]] = field(default_factory=dict, repr=False)
+    places: Sequence[str] = field(default=(), repr=False)
 
     def __getitem__(self, name: str) -> np.ndarray:
         return self.columns[name]
@@ -81,69 +80,73 @@ class Table:
         return np.array([float(f"0.5e{cells.last_digit(cell)}") for cell in self.text[name]])
 
 
-def read_table(path: str | Path, *layouts: Layout) -> Table:
-    """Read a file that has one of the layouts: the first that its header names in full.
+def read_table(source: Any, *layouts: Layout) -> Table:
+    """Read a file or a data frame that has one of the layouts: the first that its header names.
 
-    A file with no header must fit just one of them. docs/case-files.md lists the forms accepted.
+    A table with no header must fit just one of them. docs/case-files.md lists the forms accepted.
     """
-    lines = cells.lines_of(read_text(Path(path)))
-    head = list(islice(lines, _PREAMBLE))
-    delimiter = cells.find_delimiter(head)
+    sheet = read_sheet(
+        source,
+        lambda header: any(each.is_named_by(header) for each in layouts),
+        lambda cell: any(each.column(cell) for each in layouts),
+    )
+    return table_of(sheet, *layouts)
+
+
+def table_of(sheet: Sheet, *layouts: Layout) -> Table:
+    """`read_table`, for cells that have been found."""
     try:
-        for index, line in enumerate(head):
-            for header in cells.header_cells(line.text, delimiter):
-                layout = next((each for each in layouts if each.is_named_by(header)), None)
-                if layout and _is_header(index, head, header, delimiter):
-                    return _headed(layout, header, chain(head[index + 1 :], lines), delimiter)
-        start = _first_row(head, delimiter, layouts)
-        return _headerless(layouts, chain(head[start:], lines), delimiter)
+        if not sheet.header:
+            return _headerless(sheet, layouts)
+        for layout in layouts:
+            if layout.is_named_by(sheet.header):
+                return _headed(sheet, layout)
+        header = ", ".join(sheet.header)[:200]
+        raise InputError(f"the header is `{header}`, but must have {_either(layouts)}")
     except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        raise InputError(f"{sheet.name}: {error}") from None
 
 
-def _is_header(index: int, head: list[Line], header: list[str], delimiter: str) -> bool:
-    """Whether a line that has the names is the header, and not a title that mentions them."""
-    below = (line for line in head[index + 1 :] if not line.commented)
-    row = next((cells.split(line.text, delimiter) for line in below), [])
-    if not head[index].commented and header == cells.split(head[index].text, delimiter):
-        return True
-    return len(row) == len(header) and any(map(cells.is_number, row))
-
-
-def _headed(layout: Layout, header: list[str], lines: Iterable[Line], delimiter: str) -> Table:
-    places: dict[str, int] = {}
-    for place, cell in enumerate(header):
+def _headed(sheet: Sheet, layout: Layout) -> Table:
+    header = sheet.header
+    found: dict[str, int] = {}
+    for index, cell in enumerate(header):
         name = layout.column(cell)
-        if name in places:
+        if name in found:
             raise InputError(f"the column {name} appears twice")
         if name is not None:
-            places[name] = place
-    numbers, rows = _rows(lines, delimiter, layout.max_rows, header)
-    _check_width(numbers, rows, max(places.values()) + 1, len(header))
-    for place, cell in enumerate(header):
+            found[name] = index
+    places, rows = _rows(sheet.rows, layout.max_rows, max(found.values()) + 1, len(header))
+    others: dict[str, Sequence[str]] = {}
+    for index in sorted({*range(len(header))} - {*found.values()}):
+        column = [row[index] if index < len(row) else "" for row in rows]
         # An amplitude under a mistyped name must not be dropped; a row number may be.
-        if layout.numbered and place not in places.values():
-            column = [cells.value_of(row[place]) for row in rows if place < len(row)]
-            counts = place == 0 and np.all(np.diff(column) == 1)
-            if np.isfinite(column).any() and not counts:
-                raise InputError(f"unknown column {cell!r}: the columns must be {layout}")
-    text: dict[str, Sequence[str]] = {n: [row[p] for row in rows] for n, p in places.items()}
-    units = {name: cells.unit_of(header[place]) for name, place in places.items()}
-    return Table(layout, _values(text, numbers, delimiter), units, text)
+        if layout.numbered:
+            values = [cells.value_of(cell) for cell in column]
+            counts = index == 0 and np.all(np.diff(values) == 1)
+            if np.isfinite(values).any() and not counts:
+                raise InputError(f"unknown column {header[index]!r}: the columns must be {layout}")
+        if not is_blank(header[index]):
+            others[header[index]] = column
+    text: dict[str, Sequence[str]] = {n: [row[i] for row in rows] for n, i in found.items()}
+    units = {name: unit_of(header[index]) for name, index in found.items()}
+    return Table(layout, _values(text, places, sheet.delimiter), units, text, others, places)
 
 
-def _headerless(layouts: Sequence[Layout], lines: Iterator[Line], delimiter: str) -> Table:
-    first = next(lines)
-    width = len(cells.split(first.text, delimiter))
+def _headerless(sheet: Sheet, layouts: Sequence[Layout]) -> Table:
+    head = list(islice(sheet.rows, 1))
+    if not head:
+        raise InputError(f"there are no rows of numbers; expected {_either(layouts)}")
+    width = len(head[0][1])
     fitting = [each for each in layouts if each.by_position(width)]
     if not fitting:
         raise InputError(f"there is no header, and rows of {width} do not fit {_either(layouts)}")
-    head = [first]
     if len(fitting) > 1:  # the first rows decide, so that the right limit holds for the rest
-        head += islice(lines, min(each.max_rows for each in fitting))
-        values = _by_position(head, delimiter, len(head), width)[0]
+        head += islice(sheet.rows, min(each.max_rows for each in fitting))
+        values = _by_position(head, sheet.delimiter, len(head), width)[0]
         fitting = [each for each in fitting if each.fits is None or each.fits(values)] or fitting
-    values, text = _by_position(chain(head, lines), delimiter, fitting[0].max_rows, width)
+    rows = chain(head, sheet.rows)
+    values, text = _by_position(rows, sheet.delimiter, fitting[0].max_rows, width)
     if len(fitting) > 1 or (len(values) == 1 and fitting[0].numbered):
         raise InputError(f"the columns are ambiguous without a header: add {_either(fitting)}")
     names = fitting[0].by_position(width)
@@ -156,80 +159,35 @@ def _headerless(layouts: Sequence[Layout], lines: Iterator[Line], delimiter: str
 
 
 def _by_position(
-    lines: Iterable[Line], delimiter: str, max_rows: int, width: int
+    source: Iterable[Row], delimiter: str, max_rows: int, width: int
 ) -> tuple[np.ndarray, dict[str, Sequence[str]]]:
     """The rows as numbers, and the columns as they were written."""
-    numbers, rows = _rows(lines, delimiter, max_rows, [])
-    _check_width(numbers, rows, width, width)
-    text: dict[str, Sequence[str]] = {f"{p + 1}": [row[p] for row in rows] for p in range(width)}
-    return np.column_stack(list(_values(text, numbers, delimiter).values())), text
+    places, rows = _rows(source, max_rows, width, width)
+    text: dict[str, Sequence[str]] = {f"{i + 1}": [row[i] for row in rows] for i in range(width)}
+    return np.column_stack(list(_values(text, places, delimiter).values())), text
 
 
 def _either(layouts: Sequence[Layout]) -> str:
     return " or ".join(map(str, layouts))
 
 
-def _first_row(head: list[Line], delimiter: str, layouts: Sequence[Layout]) -> int:
-    """Where the numbers start, after titles. A header that fits no layout is not a title."""
-    rows = ([] if line.commented else cells.split(line.text, delimiter) for line in head)
-    numeric = (each for each in enumerate(rows) if _is_mostly_numbers(each[1]))
-    start, row = next(numeric, (0, []))
-    if not row:
-        raise InputError(f"there are no rows of numbers; expected {_either(layouts)}")
-    for line in head[max(0, start - 3) : start]:
-        for header in cells.header_cells(line.text, delimiter):
-            known = any(each.column(cell) for each in layouts for cell in header)
-            prose = (
-                line.commented or delimiter == " " or header != cells.split(line.text, delimiter)
-            )
-            short = all(len(cells.name_of(cell)) <= 2 for cell in header)
-            if len(header) == len(row) > 1 and (known or short or not prose):
-                raise InputError(
-                    f"line {line.number}: the header is `{', '.join(header)[:200]}`, "
-                    f"but must have {_either(layouts)}"
-                )
-    return start
-
-
-def _is_mostly_numbers(row: list[str]) -> bool:
-    return 2 * sum(map(cells.is_number, row)) >= len(row) > 0
-
-
 def _rows(
-    lines: Iterable[Line], delimiter: str, max_rows: int, header: list[str]
-) -> tuple[list[int], list[list[str]]]:
-    """Line numbers and cells of the rows, without units above them or remarks below them."""
-    numbers: list[int] = []
-    rows: list[list[str]] = []
-    remark = None
-    for line in lines:
-        row = [] if line.commented else cells.split(line.text, delimiter)
-        if not row or row == header:
-            continue
-        if not any(map(cells.is_number, row)):
-            remark = remark or (line if rows else None)
-            continue
-        if remark is not None:
-            raise InputError(f"line {remark.number}: {remark.text[:60]!r} is not a row of numbers")
-        if len(rows) == max_rows:
-            raise InputError(f"the table is too long: the limit is {max_rows} rows")
-        if len(row) > limits.MODES + 2:
-            raise InputError(f"there are {len(row)} columns; the limit is {limits.MODES} modes")
-        numbers.append(line.number)
-        rows.append(row)
+    source: Iterable[Row], max_rows: int, least: int, most: int
+) -> tuple[list[str], list[list[str]]]:
+    """The places and the cells of the rows, which must have from `least` to `most` cells."""
+    rows = list(islice(source, max_rows + 1))
+    if len(rows) > max_rows:
+        raise InputError(f"the table is too long: the limit is {max_rows} rows")
     if not rows:
         raise InputError("there are no rows of numbers")
-    return numbers, rows
-
-
-def _check_width(numbers: list[int], rows: list[list[str]], least: int, most: int) -> None:
-    for number, row in zip(numbers, rows, strict=True):
+    for place, row in rows:
         if not least <= len(row) <= most:
-            raise InputError(f"line {number} has {len(row)} values, where {most} are expected")
+            raise InputError(f"{place} has {len(row)} values, where {most} are expected")
+    return [place for place, _ in rows], [row for _, row in rows]
 
 
 def _values(
-    text: dict[str, Sequence[str]], numbers: list[int], delimiter: str
+    text: dict[str, Sequence[str]], places: list[str], delimiter: str
 ) -> dict[str, np.ndarray]:
     columns = {name: np.fromiter(map(cells.value_of, text[name]), float) for name in text}
     for name, column in columns.items():
@@ -237,6 +195,6 @@ def _values(
             row = int(np.argmin(np.isfinite(column)))
             cell = text[name][row]
             fault = f"{cell[:40]!r} is not a finite number" if cell else "the value is missing"
-            raise InputError(f"line {numbers[row]}, column {name}: {fault}")
+            raise InputError(f"{places[row]}, column {name}: {fault}")
     cells.check_decimal_marks(list(text.values()), delimiter)
     return columns

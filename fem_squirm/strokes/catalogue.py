@@ -1,8 +1,9 @@
 """The strokes that have names, after Michelin & Lauga (arXiv:1210.1331)."""
 
 import json
+import re
 from collections.abc import Callable
-from functools import cache
+from functools import lru_cache
 from importlib.resources import files
 
 import numpy as np
@@ -11,6 +12,7 @@ from fem_squirm.errors import choice
 from fem_squirm.strokes import metachronal
 from fem_squirm.strokes.eulerian import optimal_slip, steady
 from fem_squirm.strokes.lagrangian import wave
+from fem_squirm.strokes.random import KINDS
 from fem_squirm.strokes.stroke import Stroke
 
 
@@ -31,12 +33,16 @@ _MAKERS: dict[str, Callable[[], Stroke]] = {
 NAMES = tuple(_MAKERS)
 
 
-@cache
+@lru_cache(maxsize=64)
 def named(name: str) -> Stroke:
     """`treadmill`, `A`, `B`, `C`, `optimal-slip` or `none`, in any letter case.
+
+    A random stroke of a sweep is made again from its name, such as `lagrangian-1-7`.
 
     The paper does not list its stroke A. Ours stands in for it: the best swimmer that `optimize`
     finds at the Θmax where the efficiency is the paper's 22%.
     """
+    if drawn := re.fullmatch(rf"({'|'.join(KINDS)})-(\d{{1,19}})-(\d{{1,19}})", str(name)):
+        return KINDS[drawn[1]](int(drawn[2]), int(drawn[3]))
     spelled = {known.lower(): known for known in NAMES}.get(str(name).lower(), name)
     return _MAKERS[choice("stroke", spelled, NAMES)]()

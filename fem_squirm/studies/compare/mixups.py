@@ -1,25 +1,25 @@
 """Conventions that are often confused, and the search for those that explain a gap."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 
 from fem_squirm import fourier
-from fem_squirm.case import PECLET_KEYS, Case
+from fem_squirm.case import Case
 from fem_squirm.errors import InputError
 from fem_squirm.result import Result
 from fem_squirm.strokes import Stroke
 from fem_squirm.studies import report
+from fem_squirm.studies.compare import conventions
+from fem_squirm.studies.compare.conventions import Factor
 from fem_squirm.studies.compare.prediction import Predictor
 from fem_squirm.studies.compare.user_table import UserTable
 
 _SEARCH_TOL = 1e-4
 _PROBES = 2000  # rows of a long table that are enough to tell a mix-up
-_NAMES = {"pe": "Pe = ε√power", "epsilon": "ε", "pe_swim": "ε times the mean speed"}
-
-type Reading = tuple[Case, UserTable]
 
 
 @dataclass(frozen=True)
@@ -30,13 +30,13 @@ class Mixup:
         name: A short key, such as "pe-on-diameter".
         text: What the user's table does, as a clause.
         about: What it concerns. Two mix-ups about the same thing are never combined.
-        undo: Gives the case and the table in our conventions.
+        undo: Gives the table, with its cases, in our conventions.
     """
 
     name: str
     text: str
     about: str
-    undo: Callable[[Case, UserTable], Reading]
+    undo: Callable[[UserTable], UserTable]
 
 
 @dataclass(frozen=True)
@@ -49,27 +49,27 @@ class Match:
 
 
 def explain(
-    case: Case, table: UserTable, predict: Predictor, accuracy: float, gaps: np.ndarray
+    table: UserTable, predict: Predictor, accuracy: float, gaps: np.ndarray
 ) -> tuple[Match, ...]:
     """The single mix-ups that explain these gaps, best first; failing those, the pairs."""
-    first = predict(case, table.rows(np.array([0]))).results[0]
-    known = list(_known(case, table, first))
+    results = [predict(table.rows(rows[:1])).results[0] for _, rows in table.parts()]
+    known = list(_known(table, results))
     worst = int(np.nanargmax(gaps))
     gap = float(gaps[worst])
-    # Each row of mean uptakes costs a solve, so the worst is tried alone first.
+    # Each case costs a solve, so the worst row is tried alone first.
     rows = np.arange(len(gaps))
-    spread = np.random.default_rng(0).permutation(rows)[:_PROBES]
-    stages = [rows[[worst]], rows] if table.peclet_key else [np.r_[worst, spread]]
-    loose = case.replace(tol=max(case.tol, _SEARCH_TOL))
+    spread = np.r_[worst, np.random.default_rng(0).permutation(rows)[:_PROBES]]
+    stages = [rows[[worst]], rows] if table.is_mean else [spread]
+    loose = _changed(table, lambda case, _: case.replace(tol=max(case.tol, _SEARCH_TOL)))
     # The user's numbers have an error of their own, which must not hide a far larger mix-up.
     slack = accuracy + min(gap / 50, 2e-3)
 
     def left_by(mixups: tuple[Mixup, ...]) -> float:
         for chosen in stages:
-            reading = loose, table.rows(chosen)
+            theirs = loose.rows(chosen)
             for mixup in mixups:
-                reading = mixup.undo(*reading)
-            ours, theirs = predict(*reading), reading[1]
+                theirs = mixup.undo(theirs)
+            ours = predict(theirs)
             unit = units(theirs, ours.values)
             left = np.abs(theirs.values - ours.values) / unit
             allowed = (theirs.rounding + ours.error + ours.rounding) / unit + slack
@@ -99,76 +99,75 @@ def units(table: UserTable, ours: np.ndarray) -> np.ndarray:
     return np.ones_like(ours) if table.quantity == "c" else np.abs(ours)
 
 
-def _known(case: Case, table: UserTable, result: Result) -> Iterator[Mixup]:
-    yield from _scales(case, table.peclet_key or report.peclet_key(case), result)
+def _known(table: UserTable, results: Sequence[Result]) -> Iterator[Mixup]:
+    """The mix-ups that could apply. There is a result for each of the table's cases."""
+    given = table.peclet_key or report.peclet_key(table.cases[0])
+    if table.peclet_key or {report.peclet_key(case) for case in table.cases} == {given}:
+        for name, text, factors in _distinct(results, lambda r: conventions.scales(r, given)):
+            yield Mixup(name, f"your {given} {text}", "scale", _rescaling(given, factors))
+    if any(_may_be_blakes(case) for case in table.cases):
+        text = "your amplitudes are Blake's B_n, where the case needs alpha_n = 2 B_n/(2n + 1)"
+        yield Mixup("blake-amplitudes", text, "stroke", lambda own: _changed(own, _from_blakes))
+    ones = np.ones(len(results))
     if table.quantity == "c":
-        yield _values("one-minus-c", "your column is 1 - c, the nutrient itself", -1, 1)
-        yield _coordinate("r-in-diameters", "your r is in diameters, not radii", "r", 2)
-        yield _coordinate("mirrored", "your front is at mu = -1, not at mu = 1", "mu", -1)
+        yield _values("one-minus-c", "your column is 1 - c, the nutrient itself", -ones, 1)
+        lengths = [name for name in ("r", "z", "rho") if name in table.points]
+        for name, text, factors in _distinct(results, conventions.distances):
+            yield _coordinates(name, text, "length", lengths, factors)
+        front = next(name for name in ("z", "theta", "mu") if name in table.points)
+        text = "your front is where our rear is"
+        yield _coordinates("mirrored", text, "front", [front], -ones, np.pi * (front == "theta"))
     else:
-        flux = 4 * np.pi * result.capacitance
-        yield _values("sh-on-diameter", "your Sherwood number is on the diameter, so 2J", 1 / 2)
-        yield _values("flux", "your uptake is the flux itself, not divided by 4π", 1 / flux)
-        yield _values("gain", "your uptake is the gain, J - 1", 1, 1)
-    if "t" in table.points and case.stroke.harmonics:
-        yield from _times(table, result)
+        for name, text, factors in _distinct(
+            results, lambda r: conventions.fluxes(r, table.quantity)
+        ):
+            yield _values(name, text, factors)
+        yield _values("gain", "your uptake is the gain, J - 1", ones, 1)
+    if "t" in table.points and any(case.stroke.harmonics for case in table.cases):
+        yield from _times(table.rows(np.flatnonzero(table.which == 0)), results[0])
 
 
-def _scales(case: Case, given: str, result: Result) -> Iterator[Mixup]:
-    """Other meanings of the Péclet number. Those that come to the same ε are told once."""
-    motion = result.motion
-    per_epsilon = {"pe": motion.velocity_scale, "epsilon": 1.0}
-    if motion.swims:
-        per_epsilon["pe_swim"] = abs(motion.mean_speed)
-    meanings = [
-        (f"{given}-on-diameter", "is on the diameter, not the radius", 1 / 2),
-        (f"{given}-halved", "is half the true one, as when a radius is taken for a diameter", 2),
-    ]
-    meanings += [
-        (f"{key}-for-{given}", f"is {_NAMES[key]}", per_epsilon[given] / per_epsilon[key])
-        for key in PECLET_KEYS
-        if key in per_epsilon
-    ]
-    if case.body.propulsion.slips:
-        on_b1 = "is built on B_1 = 3U/2, not on U"
-        swimming = per_epsilon.get("pe_swim", motion.velocity_scale)
-        meanings += [
-            ("b1-for-u", on_b1, 2 / 3 * (per_epsilon["pe"] / swimming if given == "pe" else 1)),
-            ("b1-for-u", on_b1, 2 / 3),
-            ("u-for-b1", "is 3/2 too small, as when U is taken for B_1 = 3U/2", 3 / 2),
-        ]
-    if given == "epsilon":
-        meanings.append(("epsilon-on-diameter", "is on the square of the diameter", 1 / 4))
-    factors = [1.0]
-    for name, text, factor in meanings:
-        if not np.isclose(factor, factors, rtol=1e-6).any():
-            factors.append(factor)
-            yield Mixup(name, f"your {given} {text}", "scale", _rescaling(given, factor))
+def _distinct(
+    results: Sequence[Result], listed: Callable[[Result], Iterator[Factor]]
+) -> Iterator[tuple[str, str, np.ndarray]]:
+    """Each convention with its factor for each case. Those that come to the same are told once."""
+    by_case = [{(name, text): factor for name, text, factor in listed(each)} for each in results]
+    seen = [np.ones(len(results))]
+    for key in dict.fromkeys(key for own in by_case for key in own):
+        factors = np.array([own.get(key, 1.0) for own in by_case])
+        if not np.isclose(factors, seen, rtol=1e-6).all(axis=1).any():
+            seen.append(factors)
+            yield *key, factors
 
+
+def _may_be_blakes(case: Case) -> bool:
     stroke = case.stroke
-    if stroke.modes > 1 and stroke.trajectories is None and case.body.propulsion.slips:
-        n = np.arange(1, stroke.modes + 1)[:, None]
-        blake = Stroke(2 * stroke.coefficients / (2 * n + 1), stroke.name)
-        yield Mixup(
-            "blake-amplitudes",
-            "your amplitudes are Blake's B_n, where the case needs alpha_n = 2 B_n/(2n + 1)",
-            "stroke",
-            lambda case, table: (case.replace(stroke=blake), table),
-        )
+    modes = stroke.trajectories is None and stroke.slip is None and not stroke.still
+    return stroke.modes > 1 and modes and case.body.propulsion.slips
+
+
+def _from_blakes(case: Case, _: int) -> Case:
+    if not _may_be_blakes(case):
+        return case
+    n = np.arange(1, case.stroke.modes + 1)[:, None]
+    return case.replace(stroke=Stroke(2 * case.stroke.coefficients / (2 * n + 1), case.stroke.name))
 
 
 def _times(table: UserTable, result: Result) -> Iterator[Mixup]:
-    yield _coordinate("time-reversed", "your time runs backward, as with exp(-ikt)", "t", -1)
+    """By the rows of one case, with its result."""
+
+    def mixup(name: str, text: str, factor: float = 1, shift: float = 0) -> Mixup:
+        return Mixup(name, text, "t", lambda own: own.moved("t", factor, shift))
+
+    yield mixup("time-reversed", "your time runs backward, as with exp(-ikt)", -1)
     t = np.unique(table.points["t"])
     spans = [t[-1] - t[0], t[-1] - t[0] + t[1] - t[0]] if len(t) > 3 else []
     periods = {1.0, 360.0} | {float(f"{span:.6g}") for span in spans}
     for period in sorted(periods):
-        text = f"your period is {period:g}, not 2π"
-        yield _coordinate("time-unit", text, "t", 2 * np.pi / period)
+        yield mixup("time-unit", f"your period is {period:g}, not 2π", 2 * np.pi / period)
     if table.quantity == "uptake" and len(t) > 3:
         shift = _best_shift(table.rows(np.arange(len(table.values))[:_PROBES]), result)
-        text = f"your t = 0 is our t = {shift:.4g}"
-        yield _coordinate("time-shift", text, "t", shift=shift)
+        yield mixup("time-shift", f"your t = 0 is our t = {shift:.4g}", shift=shift)
 
 
 def _best_shift(table: UserTable, result: Result) -> float:
@@ -189,22 +188,39 @@ def _best_shift(table: UserTable, result: Result) -> float:
     return float(minimize_scalar(misfit, bounds=bounds, options={"xatol": 1e-9}).x)
 
 
-def _rescaling(key: str, factor: float) -> Callable[[Case, UserTable], Reading]:
-    def undo(case: Case, table: UserTable) -> Reading:
+def _changed(table: UserTable, change: Callable[[Case, int], Case]) -> UserTable:
+    """The table with `change(case, index)` for each case that has rows."""
+    used = set(np.unique(table.which))
+    cases = (change(case, n) if n in used else case for n, case in enumerate(table.cases))
+    return replace(table, cases=tuple(cases))
+
+
+def _rescaling(key: str, factors: np.ndarray) -> Callable[[UserTable], UserTable]:
+    def undo(table: UserTable) -> UserTable:
         if table.peclet_key:
-            return case, table.moved(key, factor)
-        return case.replace(**{key: factor * getattr(case, key)}), table
+            return table.moved(key, factors[table.which])
+        return _changed(
+            table, lambda case, n: case.replace(**{key: factors[n] * getattr(case, key)})
+        )
 
     return undo
 
 
-def _values(name: str, text: str, factor: float, shift: float = 0) -> Mixup:
-    def undo(case: Case, table: UserTable) -> Reading:
+def _values(name: str, text: str, factors: np.ndarray, shift: float = 0) -> Mixup:
+    def undo(table: UserTable) -> UserTable:
+        factor = factors[table.which]
         values = factor * table.values + shift
-        return case, replace(table, values=values, rounding=abs(factor) * table.rounding)
+        return replace(table, values=values, rounding=abs(factor) * table.rounding)
 
     return Mixup(name, text, "values", undo)
 
 
-def _coordinate(name: str, text: str, column: str, factor: float = 1, shift: float = 0) -> Mixup:
-    return Mixup(name, text, column, lambda case, table: (case, table.moved(column, factor, shift)))
+def _coordinates(
+    name: str, text: str, about: str, columns: Sequence[str], factors: Any, shift: float = 0
+) -> Mixup:
+    def undo(table: UserTable) -> UserTable:
+        for column in columns:
+            table = table.moved(column, factors[table.which], shift)
+        return table
+
+    return Mixup(name, text, about, undo)

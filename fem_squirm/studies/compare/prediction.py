@@ -7,8 +7,8 @@ import numpy as np
 
 from fem_squirm import api, fourier
 from fem_squirm.case import Case
+from fem_squirm.identity import digest
 from fem_squirm.result import Result
-from fem_squirm.studies import report
 from fem_squirm.studies.compare.gaps import field_difference, mean_error, signal_error
 from fem_squirm.studies.compare.user_table import UserTable
 
@@ -39,32 +39,44 @@ class Predictor:
         self.method, self._comm = method, comm
         self._results: dict[tuple, Result] = {}
 
-    def __call__(self, case: Case, table: UserTable) -> Prediction:
-        if table.peclet_key is not None:
-            return self._means(case, table, table.peclet_key)
-        return self._signal(case, table) if table.quantity == "uptake" else self._field(case, table)
+    def __call__(self, table: UserTable) -> Prediction:
+        of_part = self._means if table.is_mean else self._field
+        of_part = self._signal if table.quantity == "uptake" else of_part
+        arrays = np.zeros((3, len(table.values)))
+        results: list[Result] = []
+        for case, rows in table.parts():
+            part = of_part(case, table.rows(rows))
+            arrays[:, rows] = part.values, part.error, part.rounding
+            results += part.results
+        return Prediction(arrays[0], arrays[1], arrays[2], tuple(results))
 
     def solve(self, case: Case, keep_fields: bool = False) -> Result:
-        """The result for one of the variants of the case, which all have the same body."""
-        scale = report.peclet_key(case)
-        key = (case.stroke, scale, getattr(case, scale), case.tol, case.resolution, keep_fields)
+        """The result for a case."""
+        key = (digest(case), keep_fields)
         if key not in self._results:
             result = api.solve(case, method=self.method, comm=self._comm)
             self._results[key] = result if keep_fields else replace(result, fields={})
         return self._results[key]
 
-    def _means(self, case: Case, table: UserTable, key: str) -> Prediction:
-        peclet = table.points[key]
-        cases = [case.replace(**{key: float(value)}) for value in peclet]
+    def _means(self, case: Case, table: UserTable) -> Prediction:
+        key, cases = table.peclet_key, [case] * len(table.values)
+        if key is not None:
+            cases = [case.replace(**{key: float(value)}) for value in table.points[key]]
         results = tuple(map(self.solve, cases))
-        values = np.array([result.mean_uptake for result in results])
+        uptakes = np.array([result.mean_uptake for result in results])
+        values = np.array([getattr(result, table.quantity) for result in results])
         errors = np.array([mean_error(result) for result in results])
+        if table.quantity == "enhancement" and not case.body.surface_law.ideal:
+            errors += case.tol * uptakes  # of the solve in still fluid
         # d⟨J⟩/d log Pe: ⟨J⟩ grows no faster than √Pe, and ⟨J⟩ − 1 no faster than Pe².
-        slope = values / 2
+        slope = uptakes / 2
         if case.body.surface_law.ideal:
-            slope = np.minimum(slope, 2 * abs(values - 1))
-        rounding = slope * table.point_rounding[key] / np.where(peclet > 0, peclet, 1)
-        return Prediction(values, errors, rounding, results)
+            slope = np.minimum(slope, 2 * abs(uptakes - 1))
+        step = 0.0
+        if key is not None:
+            step = table.point_rounding[key] / np.where(table.points[key], table.points[key], 1)
+        ratio = values / uptakes
+        return Prediction(values, errors * ratio, slope * step * ratio, results)
 
     def _signal(self, case: Case, table: UserTable) -> Prediction:
         result, t, step = self.solve(case), table.points["t"], table.point_rounding["t"]
@@ -85,7 +97,7 @@ class Predictor:
             if steps.any():
                 ends = [_field_at(fine, table.moved(name, shift=way * steps)) for way in (1, -1)]
                 rounding += np.nan_to_num(np.fmax(*np.abs(np.subtract(ends, values))))
-        shells = np.floor(2 * np.log2(np.maximum(table.points["r"], 0.1)))
+        shells = np.floor(2 * np.log2(np.maximum(table.polar()[0], 0.1)))
         error = np.full_like(values, max(fine.uptake_error, fine.error_estimate))
         for shell in np.unique(shells):
             error[shells == shell] += _largest_gap(coarse, fine, 2 ** (shell / 2))
@@ -96,7 +108,7 @@ class Predictor:
         result = self.solve(case, keep_fields=True)
         radius = result.resolution.radius
         # A power of two, so that tables of about the same reach share their solves.
-        wanted = float(2 ** np.ceil(np.log2(margin * max(table.points["r"].max(), 1))))
+        wanted = float(2 ** np.ceil(np.log2(margin * max(table.polar()[0].max(), 1))))
         if radius is None or radius >= wanted or case.resolution.radius:
             return result
         wider = case.replace(resolution=replace(case.resolution, radius=wanted))
@@ -108,7 +120,7 @@ def _signal_at(result: Result, t: np.ndarray) -> np.ndarray:
 
 
 def _field_at(result: Result, table: UserTable) -> np.ndarray:
-    r, mu = table.points["r"], np.clip(table.points["mu"], -1, 1)
+    r, mu = table.polar()
     t = table.points.get("t", np.zeros_like(r))
     parts = (slice(start, start + _CHUNK) for start in range(0, len(r), _CHUNK))
     return np.concatenate([result.concentration_at(r[part], mu[part], t[part]) for part in parts])

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from fem_squirm.case import Case
+from fem_squirm.case import PECLET_KEYS, Case
 from fem_squirm.io.text import one_line
 from fem_squirm.result import Result
 from fem_squirm.studies import report
@@ -24,6 +24,8 @@ class TableCheck(Outcome):
     """A user's table against one method.
 
     Attributes:
+        case: The first of the table's cases.
+        file: None if the table was given as data.
         ours: Our value for each row.
         gaps: Relative to our value for an uptake, and absolute for c.
         allowed: The most that each gap may be.
@@ -32,7 +34,7 @@ class TableCheck(Outcome):
     """
 
     case: Case
-    file: Path
+    file: Path | None
     method: str
     table: UserTable
     ours: np.ndarray
@@ -91,19 +93,26 @@ class TableCheck(Outcome):
 
     def _chart(self) -> Picture:
         table = self.table
+        varied = {
+            name: own
+            for name, own in (table.settings | table.points).items()
+            if len(set(map(str, own))) > 1
+        }
+        rows = np.arange(len(self.ours))
+        x, xlabel = rows + 1, "row of the table"
         if table.quantity == "c":  # no one coordinate orders the points of a field
-            rows = np.argsort(-self.ours)
-            x, xlabel = np.arange(1, len(rows) + 1), "points, in the order of falling $c$"
-        else:
-            ((name, x),) = table.points.items()
-            rows, xlabel = np.arange(len(x)), labels.column(name)
+            rows, xlabel = np.argsort(-self.ours), "points, in the order of falling $c$"
+        elif len(varied or table.points) == 1:
+            ((name, own),) = (varied or table.points).items()
+            if all(isinstance(value, int | float) for value in own):
+                x, xlabel = own.astype(float), labels.column(name)
         curves = {self.method: (x, self.ours[rows]), "yours": (x, table.values[rows])}
         return charts.comparison(curves, xlabel=xlabel, ylabel=labels.column(table.quantity))
 
     def summary(self) -> dict[str, Any]:
         columns = self._columns(self._worst(_IN_JSON))
         return super().summary() | {
-            "against": str(self.file),
+            "against": self.file and str(self.file),
             "quantity": self.table.quantity,
             "method": self.method,
             "checked": len(self.gaps),
@@ -120,13 +129,18 @@ class TableCheck(Outcome):
         return list(columns), zip(*columns.values(), strict=True)
 
     def _columns(self, rows: np.ndarray) -> dict[str, list[Any]]:
-        columns = self.table.points | {
-            "yours": self.table.values,
-            "ours": self.ours,
-            "gap": self.gaps,
-            "allowed": self.allowed,
-            "agree": self.gaps <= self.allowed,
-        }
+        settings = {key.rpartition(".")[2]: own for key, own in self.table.settings.items()}
+        columns = (
+            settings
+            | self.table.points
+            | {
+                "yours": self.table.values,
+                "ours": self.ours,
+                "gap": self.gaps,
+                "allowed": self.allowed,
+                "agree": self.gaps <= self.allowed,
+            }
+        )
         return {name: column[rows].tolist() for name, column in columns.items()}
 
     def _worst(self, count: int) -> np.ndarray:
@@ -134,15 +148,22 @@ class TableCheck(Outcome):
         return np.sort(np.argsort(-self.gaps / self.allowed, kind="stable")[:count])
 
     def _title(self) -> str:
-        case = report.describe(self.case, peclet=self.table.peclet_key is None)
-        return f"{one_line(self.file.name)} against the {self.method} method, for {case}"
+        own = {key.rpartition(".")[2] for key in (*self.table.settings, *self.table.points)}
+        case = report.describe(self.case, peclet=own.isdisjoint(PECLET_KEYS))
+        physical = any(key.startswith("physical.") for key in self.table.settings)
+        case = "the case of each row" if physical or own & {"stroke", "shape", "drive"} else case
+        name = one_line(self.file.name) if self.file else "Your table"
+        return f"{name} against the {self.method} method, for {case}"
 
     def _listing(self) -> Listing:
         columns = self._columns(self._worst(_SHOWN))
         roundings = self.table.rounding[self._worst(_SHOWN)]
         rows = [
             [
-                *(f"{x:.10g}" for x in point),
+                *(
+                    f"{x:.10g}" if isinstance(x, float) else "-" if x is None else str(x)
+                    for x in point
+                ),
                 _as_given(yours, rounding),
                 f"{ours:.10g}",
                 small(gap),

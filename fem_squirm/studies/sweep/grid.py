@@ -15,7 +15,8 @@ from fem_squirm import limits, schema
 from fem_squirm.case import PECLET_KEYS, SCALE_KEYS, Case
 from fem_squirm.errors import InputError, integer, number
 from fem_squirm.io import case_file
-from fem_squirm.strokes import Stroke, steady
+from fem_squirm.strokes import Stroke, named, steady
+from fem_squirm.strokes.catalogue import WAVES
 from fem_squirm.strokes.random import RandomStroke
 from fem_squirm.studies.sweep.jobs import Job
 from fem_squirm.units import has_units
@@ -49,12 +50,18 @@ def grid(
     scales = {key.partition(".")[0] for key in axes} & set(SCALE_KEYS)
     if len(scales) > 1:
         raise InputError(f"a case has only one of {' and '.join(sorted(scales))}: vary just one")
-    builder = _Builder(base.asked if isinstance(base, Case) else base)
+    builder = _Builder(base)
     if not any(key.startswith("stroke.") for key in axes):
         for stroke in axes.get("stroke", ()):  # a mistyped name is not a case that failed
             builder.stroke((("stroke", stroke),))
     combinations = itertools.product(*axes.values())
     return [builder.job(dict(zip(axes, values, strict=True))) for values in combinations]
+
+
+def variants(base: Case | Mapping[str, Any], changes: Iterable[Mapping[str, Any]]) -> list[Job]:
+    """A job for each set of changes, to keys that are named as by `full_key`."""
+    builder = _Builder(base)
+    return [builder.job({key: _hashable(own[key]) for key in own}) for own in changes]
 
 
 def full_key(key: str) -> str:
@@ -102,7 +109,7 @@ class _Builder:
     """Makes cases that share their strokes and bodies, each of which is read only once."""
 
     def __init__(self, base: Case | Mapping[str, Any]) -> None:
-        self._base = base
+        self._base = base.asked if isinstance(base, Case) else base
         self.stroke, self._section = cache(self._make_stroke), cache(self._make_section)
 
     def job(self, changes: dict[str, Any]) -> Job:
@@ -144,6 +151,13 @@ class _Builder:
         amplitudes = {key: value for key, value in changes if _AMPLITUDE.fullmatch(key)}
         keys = {key: value for key, value in changes if key not in amplitudes}
         stroke = keys.get("stroke", self._base.stroke if isinstance(self._base, Case) else None)
+        if (
+            keys
+            and isinstance(stroke, Stroke)
+            and stroke.name in WAVES
+            and stroke is named(stroke.name)
+        ):
+            keys, stroke = keys | {"stroke": stroke.name}, None
         if not isinstance(stroke, Stroke | RandomStroke):
             mapping = {} if isinstance(self._base, Case) else self._base
             stroke = case_file.stroke_from_mapping(case_file.override(mapping, keys))
