@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from fem_squirm import parallel
 from fem_squirm.case import Body, Case
-from fem_squirm.errors import choice
+from fem_squirm.errors import InputError, choice
 from fem_squirm.fields import Field
 from fem_squirm.io import files
 from fem_squirm.io.case_file import stroke_from_mapping
@@ -145,7 +145,7 @@ def as_case(problem: Problem, **keys: Any) -> Case:
         if Path(problem).suffix == ".toml":
             raise InputError(f"{problem} is a case file: pass load_case({str(problem)!r})")
         problem = stroke_from_mapping({"stroke": problem})
-    case = problem.replace(**given) if isinstance(problem, Case) else Case(problem, **given)  # type: ignore[arg-type]
+    case = problem.replace(**given) if isinstance(problem, Case) else Case(problem, **given)
     case = scaled(case)
     if case.body.profile is not None:
         shape_of(case.body)

@@ -1,5 +1,6 @@
 """The gradient that users hold: the derivatives of a solve, which can also save themselves."""
 
+from operator import attrgetter
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +14,12 @@ class Gradient(gradient.Gradient):
     """⟨J⟩ with its derivatives. `transport.gradient.Gradient` documents them."""
 
     result: Result
+
+    # Under the names that they have in the JSON
+    gradient_fixed_epsilon = property(attrgetter("at_fixed_epsilon"))
+    gradient_pe = property(attrgetter("by_pe"))
+    gradient_epsilon = property(attrgetter("by_epsilon"))
+    taylor_passed = property(attrgetter("passed"))
 
     def save(self, folder: str | Path, *, overwrite: bool = False) -> Path:
         """Write the result, as its own `save` does, with `gradient.csv` beside it."""

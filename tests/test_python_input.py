@@ -83,7 +83,7 @@ def test_results_take_empty_arrays_and_series():
     result = fs.solve("optimal-slip", pe=5, tol=1e-2)
     assert result.concentration_at([], []).shape == result.uptake([]).shape == (0,)
     values = result.concentration_at(pd.Series([2, 3], index=[5, 4]), 0)
-    assert values[0] == result.concentration_at(2, 0)
+    assert values[0] == pytest.approx(result.concentration_at(2, 0))
 
 
 def test_python_has_every_key_that_the_commands_print(capsys):

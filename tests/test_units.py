@@ -5,6 +5,7 @@ import pickle
 import subprocess
 import sys
 from math import pi
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -12,6 +13,7 @@ import pytest
 import fem_squirm as fs
 from fem_squirm.cli import main
 from fem_squirm.units import KINDS, handy, quantity
+from fem_squirm.viz.sweep_table import read_series, varied_key
 
 KAPPA, MU, TOL = 1e-9, 1e-3, 1e-3
 SPHEROID = fs.Body(shape="spheroid", aspect=3)
@@ -170,6 +172,9 @@ def test_the_commands(tmp_path, monkeypatch, capsys):
     assert list(table["physical.diffusivity_si"] * 1e9) == pytest.approx([1, 1, 10, 10])
     assert list(table.pe_swim) == pytest.approx([5, 0, 0.5, 0])
     assert table.clearance[0] == pytest.approx(2.869e-13, rel=1e-3, abs=0)
+    assert varied_key(Path("a.csv")) == "physical.diffusivity"
+    free, held = read_series(Path("a.csv"), "physical.diffusivity", "clearance")
+    assert list(free.x) == list(held.x) == [1e-9, 1e-8] and free.unit == "m^2/s"
 
 
 def test_handy_units():

@@ -177,7 +177,8 @@ def sweep(csv_path: str | Path, *, x: str | None = None, y: str = "mean_uptake")
     axes.set_yscale(_scale(ys))
     if xs.dtype.kind == "f":
         axes.set_xscale(_scale(xs))
-    _style(axes, labels.column(x), labels.column(y))
+    unit = series[0].unit and f" ({literal(series[0].unit)})"
+    _style(axes, labels.column(x) + unit, labels.column(y))
     return Picture(figure)
 
 

@@ -4,11 +4,13 @@ import csv
 import io
 import math
 from collections import defaultdict
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
+from fem_squirm import units
 from fem_squirm.case import PECLET_KEYS
 from fem_squirm.errors import InputError, choice
 from fem_squirm.io.decoding import read_text
@@ -28,6 +30,7 @@ class Series:
     x: np.ndarray
     y: np.ndarray
     converged: np.ndarray
+    unit: str = ""  # of x
 
 
 def varied_key(path: Path, y: str = "mean_uptake") -> str:
@@ -37,6 +40,8 @@ def varied_key(path: Path, y: str = "mean_uptake") -> str:
     """
     rows, columns = _read(path)
     counts = _varied(rows, columns, y)
+    for key in counts:
+        _in_one_unit(rows, key)
     numeric = {
         key for key in counts if all(math.isfinite(_number(row[key] or "0")) for row in rows)
     }
@@ -54,12 +59,13 @@ def read_series(path: Path, x: str, y: str) -> list[Series]:
     rows = [row for row in rows if row[x] and math.isfinite(_number(row[y]))]
     if not rows:
         raise InputError(f"no row of {path} has numbers for both {x} and {y}")
+    unit = _in_one_unit(rows, x)
     settings = list(_varied(rows, columns, x, y))
     words = not all(math.isfinite(_number(row[x])) for row in rows)
     groups: dict[str, list[Row]] = defaultdict(list)
     for row in rows:
         groups[", ".join(_describe(key, row[key]) for key in settings)].append(row)
-    return [_series(name, members, x, y, words) for name, members in groups.items()]
+    return [_series(name, members, x, y, words, unit) for name, members in groups.items()]
 
 
 def _read(path: Path) -> tuple[list[Row], list[str]]:
@@ -73,12 +79,25 @@ def _read(path: Path) -> tuple[list[Row], list[str]]:
     return [row for row in rows if row["mean_uptake"]], columns
 
 
+def _in_one_unit(rows: list[Row], key: str) -> str:
+    """If a column holds quantities, make them numbers in the first one's unit, and return that."""
+    values = [value for row in rows if (value := units.split(row[key]))]
+    if rows and len(values) == len(rows):
+        with suppress(InputError):  # as a force and an excess density, they stay words
+            numbers = [units.converted(*value, values[0][1]) for value in values]
+            for row, number in zip(rows, numbers, strict=True):
+                row[key] = repr(number)
+            return values[0][1]
+    return ""
+
+
 def _varied(rows: list[Row], columns: list[str], *drawn: str) -> dict[str, int]:
     """How many values each input has, if more than one. A sweep puts its inputs first."""
     inputs = [key for key in columns[: columns.index("mean_uptake")] if key != "case"]
     counts = {key: len({_describe(key, row[key]) for row in rows}) for key in inputs}
     keys = [key for key in inputs if key not in (*PECLET_KEYS, *drawn)]
-    if not set(drawn) & set(PECLET_KEYS):
+    physical = all(row.get("clearance") for row in rows)  # so the Péclet numbers are results
+    if not (physical or set(drawn) & set(PECLET_KEYS)):
         # Of the three, the one that was given has the fewest values, and is not always zero.
         scales = [k for k in inputs if k in PECLET_KEYS and any(_number(row[k]) for row in rows)]
         keys += sorted(scales, key=counts.__getitem__)[:1]
@@ -93,12 +112,12 @@ def _describe(key: str, cell: str) -> str:
     return f"{labels.column(key)} = {text}"
 
 
-def _series(name: str, rows: list[Row], x: str, y: str, words: bool) -> Series:
+def _series(name: str, rows: list[Row], x: str, y: str, words: bool, unit: str) -> Series:
     rows = rows if words else sorted(rows, key=lambda row: _number(row[x]))
     xs = np.array([literal(row[x]) if words else _number(row[x]) for row in rows])
     ys = np.array([_number(row[y]) for row in rows])
     converged = np.array([row.get("converged", "").lower() != "false" for row in rows])
-    return Series(name, xs, ys, converged)
+    return Series(name, xs, ys, converged, unit)
 
 
 def _number(cell: str) -> float:
