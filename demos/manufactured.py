@@ -30,15 +30,16 @@ def source(c, v, chart):
     """Minus what the equation ε (∂c/∂t + u·∇c) − ∇²c makes of c*, in weak form."""
     chosen = exact(chart.z, chart.rho, chart.t)
     carried = ufl.diff(chosen, chart.t) + ufl.dot(chart.velocity, chart.grad(chosen))
-    return -chart.volume(EPSILON * carried * v + ufl.dot(chart.grad(chosen), chart.grad(v)))
+    inside = EPSILON * carried * v + ufl.dot(chart.grad(chosen), chart.grad(v))
+    return chart.body(ufl.dot(chart.grad(chosen), chart.normal) * v) - chart.volume(inside)
 
 
 def errors(degree: int, cells: int, t: float = 1.0) -> np.ndarray:
     """In L² and in H¹, by plain UFL on the curved mesh."""
     body = fs.Body(shape="spheroid", aspect=ASPECT)
     fixed = fs.Resolution(cells=(cells, cells), degree=degree, radius=6)
-    result = fs.solve("treadmill", epsilon=EPSILON, body=body, resolution=fixed, terms=[source])
-    c = result.concentration(t, physical=True)
+    case = fs.Case("treadmill", epsilon=EPSILON, tol=1e-3, body=body, terms=[source])
+    c = fs.solve(case, resolution=fixed).concentration(t, physical=True)
     z, rho = ufl.SpatialCoordinate(c.function_space.mesh)
     gap, dx = c - exact(z, rho, t), ufl.dx(degree=2 * degree + 4)
     squares = (gap**2, ufl.dot(ufl.grad(gap), ufl.grad(gap)))

@@ -23,6 +23,7 @@ from fem_squirm.transport.periodic import PeriodicSolver, PeriodicState
 from fem_squirm.transport.stabilisation import damping
 from fem_squirm.transport.user_terms import UserTerms
 
+_LEAST_SCALE = 0.1
 _TERM_TOL = 1e-12  # of the harmonics of a term, which is below any error that is estimated
 
 
@@ -152,6 +153,12 @@ class Solution:
     def mean_uptake(self) -> float:
         """⟨J⟩."""
         return float(self.uptake[0].real)
+
+    @property
+    def scale(self) -> float:
+        """What errors of J are relative to: ⟨J⟩, unless a source has brought that near zero."""
+        sourced = self.solver.transport.added.source is not None
+        return max(abs(self.mean_uptake), _LEAST_SCALE * sourced)
 
     @property
     def moments(self) -> np.ndarray:

@@ -54,7 +54,7 @@ def gap(coarse: Solution, fine: Solution) -> Uncertainty:
     Nor do they cancel at all times, so J(t) needs less of a margin.
     """
     moments = np.abs(fine.moments - coarse.moments) * [1, 0.3, 0.3]
-    scale = _SAFETY / abs(fine.mean_uptake)
+    scale = _SAFETY / fine.scale
     mean, signal = scale * float(moments.max()), scale * signal_gap(coarse.uptake, fine.uptake)
     return Uncertainty(mean, max(mean, signal / 2), *field_gap(coarse, fine))
 
@@ -101,7 +101,7 @@ def _peak(solution: Solution) -> float:
 def tail(solution: Solution) -> tuple[Uncertainty, np.ndarray]:
     """The error from the harmonics beyond the solution's, and the share of each in J(t)."""
     left = solution.solver.tail(solution.state)
-    unit = solution.discrete.still_flux * abs(solution.mean_uptake)
+    unit = solution.discrete.still_flux * solution.scale
     shares = 2 * np.abs(left.flux.sum(axis=0)) / unit
     field = 2 * _FIELD_SAFETY * float(np.abs(left.values[_near(solution)]).sum(axis=1).max())
     surface = 0.0

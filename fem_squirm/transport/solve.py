@@ -60,8 +60,8 @@ def estimated_solution(case: Case, comm: MPI.Comm) -> Estimated:
         discrete = Discrete(case, exact.discrete.flow, level, comm)
         solution = solve_level(discrete, exact.rtol, exact)
         error = yardstick.error + Uncertainty(
-            abs(solution.mean_uptake / exact.mean_uptake - 1),
-            signal_gap(solution.uptake, exact.uptake) / abs(exact.mean_uptake),
+            abs(solution.mean_uptake - exact.mean_uptake) / exact.scale,
+            signal_gap(solution.uptake, exact.uptake) / exact.scale,
             *np.maximum(field_gap(solution, exact), field_gap(exact, solution)),
         )
         excess = error.over(case.tol, case.field_tol)
