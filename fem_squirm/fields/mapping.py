@@ -56,10 +56,15 @@ class ConformalMap:
 
     @cached_property
     def bending(self) -> tuple[np.ndarray, np.ndarray]:
-        """Values of θ, and there |X''/X' − 1|: about one over the distance to a singularity."""
+        """Values of θ, and there about one over the distance to a singularity of the map.
+
+        |X''/X' − 1| shows a strong one, as behind a blunt tip. A weak one, as behind a shallow
+        waist, shows only in a higher derivative. Its weight was fitted on peanuts and pears.
+        """
         theta = np.pi * (1 - np.cos(np.linspace(0, np.pi, 1025))) / 2
         w = min(0.01, 8 / len(self.coefficients)) + 1j * theta  # clear of the series' own ripple
-        return theta, np.abs(self(w, 2) / self(w, 1) - 1)
+        weak = 0.5 * np.abs(self(w + 0.02, 5) / self(w + 0.02, 1) - 1) ** (1 / 4)
+        return theta, np.maximum(np.abs(self(w, 2) / self(w, 1) - 1), weak)
 
     def invert(self, position: np.ndarray) -> np.ndarray:
         """w at positions with ρ ≥ 0. Its real part is negative, or −∞, inside the body."""

@@ -17,6 +17,7 @@ NARROWEST = 2e-8
 
 _CLUSTERED = (1 - np.cos(np.linspace(0, np.pi, 1025))) / 2
 _APPROACH = np.geomspace(NARROWEST / 10, 0.1, 120)
+_CORNER = 30  # the bending that no smooth body of ordinary proportions reaches
 _SAME = NARROWEST  # singularities that are closer than this in θ share a grid line
 
 
@@ -69,13 +70,15 @@ def graded_grid(
     lines = np.array([each.theta for each in points])
     angles, bend = body.bending
     s, theta = np.log(radius) * _CLUSTERED, np.pi * _CLUSTERED
-    if points or bend.max() > 30:
+    if points or bend.max() > _CORNER:
         beside = np.add.outer(lines, np.r_[-_APPROACH, 0, _APPROACH]).ravel()
         theta = np.unique(np.clip(np.r_[theta, angles, beside], 0, np.pi))
         s = np.union1d(s, _APPROACH[: np.searchsorted(_APPROACH, s[-1])])
     s_mid, theta_mid = (s[1:] + s[:-1]) / 2, (theta[1:] + theta[:-1]) / 2
-    # The map of a corner bends as 1/distance, which its own grading sees to.
-    cornered = (1.2 / np.maximum(np.abs(np.subtract.outer(angles, lines)), 1e-300)).sum(axis=1)
+    # The map of a corner bends as 1/distance, which its own grading sees to. The other lines, such
+    # as the kinks of a slip, excuse no bending.
+    corners = lines[np.interp(lines, angles, bend) > _CORNER]
+    cornered = (1.2 / np.maximum(np.abs(np.subtract.outer(angles, corners)), 1e-300)).sum(axis=1)
     clear = np.abs(np.subtract.outer(angles, lines)).min(axis=1, initial=1) > 1e-4
     bend = np.interp(theta_mid, angles, np.maximum(bend - cornered, 0) * clear)
     crowding = hugging * bend.max() / (1 + bend.max() * s_mid) / (1 + s_mid)

@@ -164,3 +164,13 @@ def test_the_examples_solve(file):
     result = fs.solve(fs.load_case(file))
     assert result.converged
     assert 1.2 < result.mean_uptake < 3
+
+
+def test_a_band_of_cilia_converges_on_a_body_with_a_shallow_waist():
+    def peanut(t):
+        r = 1 + 0.15 * np.cos(2 * t) - 0.055 * np.cos(4 * t)
+        return 1.3 * r * np.cos(t), r * np.sin(t)
+
+    band = fs.strokes.from_slip(lambda s, _: np.maximum((s - 0.21) * (0.81 - s), 0))
+    motion = fs.swim(band, body=fs.Body(shape="profile", profile=peanut), tol=2e-6)
+    assert motion.converged, motion.reason
