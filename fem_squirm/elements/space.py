@@ -169,8 +169,12 @@ class Space:
         """The matrix of one of the package's forms, assembled once. Do not change it."""
         key = (form, *arguments)
         if key not in self._matrices:
-            self._matrices[key] = self.assemble(cached_kernel(form, *self.elements, *arguments))
+            self._matrices[key] = self.assembled(form, *arguments)
         return self._matrices[key]
+
+    def assembled(self, form: Term, *arguments: float) -> csr_array:
+        """The same, where it is not worth keeping."""
+        return self.assemble(cached_kernel(form, *self.elements, *arguments))
 
     def matrix_in_flow(self, form: Term, stream: np.ndarray) -> csr_array:
         """The matrix of one of the package's forms that depends on the stream function."""

@@ -34,11 +34,11 @@ class StokesFlows:
 
     def __init__(self, stokes: Stokes, slips: np.ndarray) -> None:
         self._stokes, self.map, self.capacitance = stokes, stokes.wall.body.map, stokes.capacitance
-        self.free, self._vorticity = stokes.swimming(slips)
+        self.free, self._flows = stokes.swimming(slips)
 
     def swimming(self, sites: Sites, modes: int) -> np.ndarray:
         speed = self.free.speed[:modes]
-        disturbance = self._stokes.swimming_disturbance(self._vorticity[:, :modes], speed)
+        disturbance = self._stokes.disturbance(self._flows[:, :modes])
         return _streams(sites, disturbance, -speed / 2, decay=2)
 
     def towing(self, sites: Sites) -> np.ndarray:
