@@ -13,6 +13,7 @@ from fem_squirm import parallel
 from fem_squirm.case import Body, Case
 from fem_squirm.errors import InputError, choice
 from fem_squirm.fields import Field
+from fem_squirm.identity import Inputs
 from fem_squirm.io import files
 from fem_squirm.io.case_file import stroke_from_mapping
 from fem_squirm.io.owners import Owners
@@ -180,7 +181,8 @@ def _finished(data: ResultData, case: Case, method: Method, comm: Any) -> Result
         data = replace(data, still_uptake=still.mean_uptake, reason=data.reason or missed)
     data = replace(data, outline_error=outline_error(data, lambda c: method.run(c, comm, False)))
     data = _in_units(data, case) if case.scales else data
-    return Result.of(replace(data, notes=_notes(case, data.notes)), Owners.of(comm, method.shared))
+    data = replace(data, notes=_notes(case, data.notes), inputs=Inputs.of(case))
+    return Result.of(data, Owners.of(comm, method.shared))
 
 
 @task("in still fluid")

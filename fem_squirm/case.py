@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from copy import copy
 from dataclasses import dataclass, field, fields, replace
 from functools import partial
@@ -21,6 +21,7 @@ from fem_squirm.physics.surface_laws import WHOLE, PartialAbsorber, SurfaceLaw, 
 from fem_squirm.profiles import profile_rows
 from fem_squirm.schema import key
 from fem_squirm.strokes import Stroke, named
+from fem_squirm.user_terms import Term, checked_terms
 
 PECLET_KEYS = ("pe", "epsilon", "pe_swim")
 SCALE_KEYS = (*PECLET_KEYS, "physical")  # a case has exactly one of these
@@ -38,9 +39,6 @@ _SHAPES = {
     "profile": ("profile", "smoothing", "flip", "aspect", "rounding"),
     "mesh": ("file", "as_given", "groups"),
 }
-
-type Term = Callable[[Any, Any, Any], Any]
-"""`term(c, v, chart)`: a UFL form, linear in c and v or in v alone, to add to ε Dc/Dt − ∇²c."""
 
 
 def _mesh_file(_: str, file: Any) -> Path:
@@ -247,9 +245,7 @@ class Case:
     physical: Physical | None = schema.optional_section(
         "the organism and its medium in physical units", Physical
     )
-    terms: tuple[Term, ...] = key(
-        "UFL terms of one's own", lambda _, terms: tuple(terms), (), plain=False
-    )
+    terms: tuple[Term, ...] = key("UFL terms of one's own", checked_terms, (), plain=False)
     scales: ClassVar[Scales | None] = None
 
     def __post_init__(self) -> None:

@@ -4,16 +4,63 @@ They follow from the keys that differ from their defaults, so a new key leaves o
 """
 
 import hashlib
-from functools import lru_cache
+import shutil
+import weakref
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
 from pathlib import Path
+from tempfile import mkdtemp
 from typing import Any
 
 import numpy as np
 
 from fem_squirm import schema
-from fem_squirm.sources import source_bytes
+from fem_squirm.case import Case
+from fem_squirm.sources import Snapshot, snapshot, source_bytes
 from fem_squirm.strokes import Stroke
 from fem_squirm.units import Quantity
+
+
+@dataclass(frozen=True, repr=False)
+class Inputs:
+    """The content of what a case refers to, which may change after the case has been solved.
+
+    Attributes:
+        mesh: The files of the body's own mesh.
+        terms: For each UFL term, the `signature` of its form and the values of its `constants`.
+    """
+
+    mesh: Snapshot | None = None
+    terms: tuple[dict[str, Any], ...] = ()
+
+    @staticmethod
+    def of(case: Case) -> "Inputs":
+        """As they are now."""
+        terms = [
+            dict(zip(("signature", "constants"), _essence(t), strict=True)) for t in case.terms
+        ]
+        return Inputs(None if case.body.file is None else snapshot(case.body.file), tuple(terms))
+
+    def restored(self, case: Case) -> Case:
+        """The case as it was solved: with a copy of its mesh, if the files have changed or gone."""
+        with suppress(OSError):
+            if self.mesh is None or case.body.file is None or snapshot(case.body.file) == self.mesh:
+                return case
+        assert self.mesh is not None
+        file = self._copy / next(iter(self.mesh))
+        return case.dimensionless.replace(body=replace(case.body, file=file))
+
+    @cached_property
+    def _copy(self) -> Path:
+        folder = Path(mkdtemp(prefix="fem_squirm-"))
+        weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
+        for name, content in (self.mesh or {}).items():
+            (folder / name).write_bytes(content)
+        return folder
+
+    def __reduce__(self) -> tuple:
+        return Inputs, (self.mesh, self.terms)  # the copy belongs to this process
 
 
 def digest(values: Any) -> bytes:

@@ -44,7 +44,7 @@ class Result(ResultData):
         """
         from fem_squirm.flow import kinematics
 
-        position = kinematics.outline(self.case, *places(s, t), absorbing)
+        position = kinematics.outline(self.inputs.restored(self.case), *places(s, t), absorbing)
         return np.array([position.real, np.abs(position.imag)])
 
     def slip(self, s: ArrayLike, t: ArrayLike = 0.0) -> np.ndarray:
@@ -52,7 +52,9 @@ class Result(ResultData):
         from fem_squirm.flow import kinematics
 
         s, t = places(s, t)
-        return kinematics.slip(self.case, s, t) if s.size else np.zeros(s.shape)
+        return (
+            kinematics.slip(self.inputs.restored(self.case), s, t) if s.size else np.zeros(s.shape)
+        )
 
     def velocity_at(
         self,
@@ -67,7 +69,11 @@ class Result(ResultData):
         from fem_squirm.flow import kinematics
 
         position, t = points(r, mu, z, rho, t)
-        u = kinematics.velocity(self.case, position, t) if position.size else position
+        u = (
+            kinematics.velocity(self.inputs.restored(self.case), position, t)
+            if position.size
+            else position
+        )
         return np.array([u.real, u.imag])
 
     def save(self, folder: str | Path, *, overwrite: bool = False) -> Path:

@@ -13,6 +13,7 @@ from fem_squirm import fourier
 from fem_squirm.case import Case, Resolution
 from fem_squirm.errors import InputError
 from fem_squirm.fields import Field, SurfaceField
+from fem_squirm.identity import Inputs
 from fem_squirm.motion import Motion
 from fem_squirm.physical import InSI, motion_in_si, uptake_in_si
 from fem_squirm.strokes import Stroke
@@ -47,6 +48,7 @@ class ResultData(InSI):
         flux: −∂c/∂n along the surface that absorbs.
         transient: From marching: rows of (t, J) since the start; the notes say from which state.
         still_uptake: J in still fluid, if the surface law makes it other than 1 and it is known.
+        inputs: What the case only refers to, as it was at the time of the solve.
     """
 
     case: Case
@@ -66,6 +68,7 @@ class ResultData(InSI):
     fields: dict[str, Field] = field(default_factory=dict)
     transient: np.ndarray | None = None
     still_uptake: float | None = None
+    inputs: Inputs = field(default_factory=Inputs)
 
     def __repr__(self) -> str:
         return (

@@ -3,11 +3,14 @@
 import hashlib
 import os
 import re
-import shutil
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 
-_TOKEN = re.compile(rb'"[^"\n]*"|//[^\n]*|/\*.*?\*/|\w+|;', re.DOTALL)
+type Snapshot = dict[str, bytes]
+"""The contents of some files, by their names."""
+
+_TOKEN = re.compile(rb'"[^"\n]*"|//[^\n]*|/\*.*?\*/|[\w.]+|\S', re.DOTALL)
 _READERS = {b"Include", b"Merge", b"MergeWithBoundingBox", b"ShapeFromFile"}
 
 
@@ -25,19 +28,14 @@ def source_bytes(file: Path) -> bytes:
     return first + b"".join(hashlib.sha256(content).digest() for content in others)
 
 
-def copy_sources(file: Path, folder: Path, stem: str) -> Path:
-    """Copy the file into a folder as `stem`, with all that it reads beside it, and return the copy.
+def snapshot(file: Path) -> Snapshot:
+    """The file as `body`, and all that it reads as `body-1`, `body-2` and so on, as they are now.
 
-    The others become `stem-1`, `stem-2` and so on, and the scripts are made to read those.
+    The scripts are made to read those names, so the files can be put in any one folder.
     """
     sources = _sources(file)
-    names = {each: f"{stem}{f'-{n}' * bool(n)}{each.suffix}" for n, each in enumerate(sources)}
-    for each, mentions in sources.items():
-        if mentions:
-            (folder / names[each]).write_bytes(_renamed(each, sources, names.__getitem__))
-        else:
-            shutil.copyfile(each, folder / names[each])
-    return folder / next(iter(names.values()))
+    names = {each: f"body{f'-{n}' * bool(n)}{each.suffix}" for n, each in enumerate(sources)}
+    return {names[each]: _renamed(each, sources, names.__getitem__) for each in sources}
 
 
 type _Mentions = dict[tuple[int, int], Path]
@@ -62,21 +60,57 @@ def _mentions(script: Path) -> list[tuple[tuple[int, int], Path, bool]]:
     for token in _TOKEN.finditer(script.read_bytes()):
         if token[0] == b";":
             statements.append([])
-        elif not token[0].startswith(b"/"):
+        elif not token[0].startswith((b"//", b"/*")):
             statements[-1].append(token)
     # A name may first be given to a variable, which a reading statement then uses.
     readers = {word: word == b"Include" for word in _READERS}
-    for words in ([token[0] for token in statement] for statement in statements):
-        if starts := [k for k, word in enumerate(words) if word in _READERS]:
-            readers |= dict.fromkeys(words[starts[0] + 1 :], words[starts[0]] == b"Include")
+    variables: dict[bytes, str | float | None] = {b"CurrentDirectory": "./"}
     found = []
     for statement in statements:
-        uses = [readers[t[0]] for t in statement if t[0] in readers and not t[0].startswith(b'"')]
+        words = [token[0] for token in statement]
+        start = next((k + 1 for k, word in enumerate(words) if word in _READERS), None)
+        if start is None and words.count(b"=") == 1:
+            split = words.index(b"=")
+            value = _value(words[split + 1 :], variables)
+            variables[words[split - 1]] = None if words[split - 1] in variables else value
+        elif start is not None:
+            inline, name = words[start - 1] == b"Include", _value(words[start:], variables)
+            if len(words) > start + 1 and (path := _existing(script, name)):
+                found.append(((statement[start].start(), statement[-1].end()), path, inline))
+                statement.clear()
+            else:
+                readers |= {word: inline for word in words[start:] if word[:1].isalpha()}
+    for statement in statements:
+        uses = [readers[token[0]] for token in statement if token[0] in readers]
         for token in statement if uses else ():
-            path = script.parent / os.fsdecode(token[0][1:-1])
-            if token[0].startswith(b'"') and os.path.isfile(path):  # noqa: PTH113
-                found.append((token.span(), path.resolve(), any(uses)))
-    return found
+            if path := _existing(script, _value([token[0]], {})):
+                found.append((token.span(), path, any(uses)))
+    return sorted(found)
+
+
+def _value(words: list[bytes], variables: dict[bytes, str | float | None]) -> str | float | None:
+    """A literal, a variable that was set once, or `StrCat` or `Sprintf` of those; else None."""
+    if len(words) == 1:
+        with suppress(ValueError):
+            return os.fsdecode(words[0][1:-1]) if words[0][:1] == b'"' else float(words[0])
+        return variables.get(words[0])
+    if words[:1] not in ([b"StrCat"], [b"Sprintf"]):
+        return None
+    arguments: list[list[bytes]] = [[]]
+    depth = 0
+    for word in words[2:-1]:
+        depth += (word in (b"(", b"[")) - (word in (b")", b"]"))
+        arguments.append([]) if word == b"," and not depth else arguments[-1].append(word)
+    first, *rest = values = [_value(argument, variables) for argument in arguments]
+    if isinstance(first, str) and None not in rest:
+        with suppress(TypeError, ValueError):
+            return first % tuple(rest) if words[0] == b"Sprintf" else "".join(map(str, values))
+    return None
+
+
+def _existing(script: Path, name: str | float | None) -> Path | None:
+    path = script.parent / str(name)
+    return path.resolve() if isinstance(name, str) and os.path.isfile(path) else None  # noqa: PTH113
 
 
 def _renamed(file: Path, sources: dict[Path, _Mentions], name: Callable[[Path], str]) -> bytes:

@@ -13,7 +13,8 @@ import fem_squirm as fs
 PACKAGE = Path(fs.__file__).parent
 # Each part may import only from those before it.
 ORDER = """
-    version errors display units columns limits masks sources schema fourier host team parallel
+    version errors user_terms
+    display units columns limits masks sources schema fourier host team parallel
     progress strokes profiles motion physics physical outlines case fields geometry elements
     identity result_data tracing_error flow transport reference methods scaling io viz result
     gradient_result api optimization studies cli __main__

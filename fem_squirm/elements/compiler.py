@@ -23,10 +23,10 @@ import ffcx
 import ufl
 
 from fem_squirm import host
-from fem_squirm.case import Term
 from fem_squirm.elements.chart import Chart
 from fem_squirm.elements.terms import form_of
 from fem_squirm.errors import InputError
+from fem_squirm.user_terms import Term
 
 _SEAL = "checksums"  # the file, written last, that lists the others
 

@@ -15,7 +15,6 @@ from dolfinx.io import gmsh as gmshio
 from scipy.sparse import csr_array
 from scipy.sparse.linalg import splu
 
-from fem_squirm.case import Term
 from fem_squirm.elements import forms
 from fem_squirm.elements.chart import FACET_TAGS
 from fem_squirm.elements.compiler import Kernel, build_kernel, cached_kernel
@@ -23,6 +22,7 @@ from fem_squirm.elements.condensation import Condensation, Factor
 from fem_squirm.fields import ConformalMap, Field, GridField, SurfaceField
 from fem_squirm.geometry.gmsh_model import MeshArrays
 from fem_squirm.physics.surface_laws import WHOLE, Bands
+from fem_squirm.user_terms import Term
 
 
 class Space:

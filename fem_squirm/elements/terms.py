@@ -8,9 +8,9 @@ from ufl.classes import CompoundDerivative, GeometricQuantity
 from ufl.core.expr import Expr
 from ufl.corealg.traversal import unique_pre_traversal
 
-from fem_squirm.case import Term
 from fem_squirm.elements.chart import Chart
 from fem_squirm.errors import InputError
+from fem_squirm.user_terms import Term
 
 _MARK = {"chart": True}
 _LINEAR = "a term must return a UFL form whose parts are linear in both c and v, or in v alone"

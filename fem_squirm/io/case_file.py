@@ -16,7 +16,7 @@ from fem_squirm.physical import Physical
 from fem_squirm.strokes import Stroke
 
 _CASE_BYTES = 1_000_000
-_NUMBERS = tuple(schema.plain_keys(Case))
+_NUMBERS = (*schema.plain_keys(Case), "terms")  # the keys above the first section
 _SECTIONS = {name: tuple(schema.plain_keys(kind)) for name, kind in schema.sections(Case).items()}
 _SECTIONS["stroke"] = stroke_section.KEYS
 _SECTIONS["body"] += ("file",)  # of a profile or of a mesh
@@ -100,7 +100,7 @@ def case_from_mapping(mapping: Mapping[str, Any], folder: str | Path = ".") -> C
     # The stroke may take a moment to build, so the rest is checked first.
     checks = {key: each.metadata["check"] for key, each in schema.plain_keys(Case).items()}
     numbers = {key: check(key, keys[key]) for key, check in checks.items() if key in keys}
-    return Case(stroke_from_mapping(keys), **numbers, **sections)
+    return Case(stroke_from_mapping(keys), **numbers, **sections, terms=keys.get("terms", ()))
 
 
 def stroke_from_mapping(mapping: Mapping[str, Any]) -> Stroke:

@@ -10,20 +10,26 @@ from fem_squirm.io import files
 from fem_squirm.io.profile_files import write_profile
 from fem_squirm.io.stroke_files import write_saved_stroke
 from fem_squirm.io.text import one_line
-from fem_squirm.sources import copy_sources
+from fem_squirm.sources import Snapshot, snapshot
 from fem_squirm.strokes import Stroke
+from fem_squirm.user_terms import name_of
 
 
-def write_case(case: Case, folder: Path) -> dict[str, Any]:
-    """Write `case.toml` and the files that it names, and return its keys."""
+def write_case(case: Case, folder: Path, mesh: Snapshot | None = None) -> dict[str, Any]:
+    """Write `case.toml` and the files that it names, and return its keys.
+
+    `mesh` holds the files of the body's mesh as they were, if they may have changed since.
+    """
     case = case.asked
     numbers = _plain(case)
     sections = {"stroke": _stroke_keys(case.stroke, folder)}
     own = {name: getattr(case, name) for name in schema.sections(case)}
     sections |= {name: _plain(values) for name, values in own.items() if values is not None}
-    sections["body"] |= _body_file(case.body, folder)
-    lines = ["# The solve had UFL terms of its own, which this file lacks."] if case.terms else []
-    lines += _assignments(numbers)
+    sections["body"] |= _body_file(case.body, folder, mesh)
+    lines = _assignments(numbers)
+    if case.terms:
+        lines += ["# A file cannot hold these UFL terms, so Python must give them again."]
+        lines += _assignments({"terms": [one_line(name_of(term)) for term in case.terms]})
     for name, keys in sections.items():
         if keys:
             lines += ["", f"[{name}]", *_assignments(keys)]
@@ -43,12 +49,15 @@ def _stroke_keys(stroke: Stroke, folder: Path) -> dict[str, Any]:
     return {"kind": "saved", "name": name, "file": "stroke.npz"}
 
 
-def _body_file(body: Body, folder: Path) -> dict[str, str]:
+def _body_file(body: Body, folder: Path, mesh: Snapshot | None) -> dict[str, str]:
     if body.profile is not None:
         write_profile(folder / "profile.csv", body.profile)
         return {"file": "profile.csv"}
     if body.file is not None:
-        return {"file": copy_sources(body.file, folder, "body").name}
+        mesh = mesh or snapshot(body.file)
+        for name, content in mesh.items():
+            (folder / name).write_bytes(content)
+        return {"file": next(iter(mesh))}
     return {}
 
 

@@ -30,7 +30,7 @@ def write_signals(result: ResultData, folder: Path) -> None:
 
 def write_surface(result: ResultData, folder: Path) -> None:
     """`surface.csv` and `surface.pvd`: flux and slip along the surface, over one period."""
-    if result.flux is None:
+    if result.flux is None or not result.fields:
         return
     from fem_squirm.flow import kinematics
 
@@ -38,9 +38,10 @@ def write_surface(result: ResultData, folder: Path) -> None:
     steady = len(result.uptake_harmonics) == 1 and not result.case.stroke.harmonics
     times = fourier.times(1 if steady else _FRAMES)
     t, s = np.meshgrid(times, np.linspace(0, 1, 200 * (intervals * degree // 200 + 1) + 1))
-    position = kinematics.outline(result.case, s, t, absorbing=True)
+    case = result.inputs.restored(result.case)
+    position = kinematics.outline(case, s, t, absorbing=True)
     z, rho = position.real, np.abs(position.imag)
-    values = {"flux": result.surface_flux(s, t), "slip": kinematics.slip(result.case, s, t)}
+    values = {"flux": result.surface_flux(s, t), "slip": kinematics.slip(case, s, t)}
     rows = np.transpose([t, s, z, rho, *values.values()]).reshape(s.size, -1)
     files.write_csv(folder / "surface.csv", ("t", "s", "z", "rho", *values), rows.tolist())
     lines = np.arange(len(s) - 1)[:, None] + [0, 1]

@@ -15,6 +15,7 @@ import numpy as np
 from fem_squirm.case import Case, Resolution
 from fem_squirm.errors import InputError
 from fem_squirm.fields import Field, GridField, SurfaceField
+from fem_squirm.identity import Inputs
 from fem_squirm.io import exports, files
 from fem_squirm.io.arrays import read_arrays
 from fem_squirm.io.case_file import case_from_mapping
@@ -25,6 +26,7 @@ from fem_squirm.motion import Motion
 from fem_squirm.physical import Scales
 from fem_squirm.result_data import ResultData
 from fem_squirm.scaling import with_scales
+from fem_squirm.user_terms import name_of
 from fem_squirm.version import __version__
 
 FORMAT = "fem_squirm result"
@@ -77,8 +79,9 @@ def write_into(result: ResultData, folder: Path) -> None:
         "format": FORMAT,
         "format_version": VERSION,
         "summary": result.summary(),
-        "case": write_case(result.case, folder),
-        "terms": [getattr(term, "__name__", type(term).__name__) for term in result.case.terms],
+        "case": write_case(result.case, folder, result.inputs.mesh),
+        "terms": [name_of(term) for term in result.case.terms],
+        "term_contents": result.inputs.terms,
         "scales": result.case.scales and asdict(result.case.scales),
         "motion": motion,
         "still_uptake": result.still_uptake,
@@ -109,11 +112,6 @@ def read(folder: str | Path) -> ResultData:
         raise InputError(f"the result in {folder} is damaged: {error!r}") from None
 
 
-def had_terms(folder: Path) -> bool:
-    """Whether a saved result was solved with UFL terms, which its loaded case lacks."""
-    return bool(json.loads(_record_text(folder))["terms"])
-
-
 def _check_format(record: Mapping[str, Any], folder: Path) -> None:
     if record.get("format") != FORMAT:
         raise InputError(f"{folder} is not a result of fem_squirm")
@@ -130,9 +128,10 @@ def _result(record: Mapping[str, Any], folder: Path) -> ResultData:
     notes = tuple(map(str, summary["notes"]))
     if record["terms"]:
         names = ", ".join(record["terms"])
-        notes += (f"Solved with UFL terms ({names}), which are not stored and not in its case.",)
+        note = f"Solved with UFL terms ({names}), whose code is not stored."
+        notes += (note,) * (note not in notes)
     return ResultData(
-        case=_case(record["case"], record.get("scales"), folder),
+        case=_case(record["case"] | {"terms": record["terms"]}, record.get("scales"), folder),
         method=str(summary["method"]),
         motion=Motion(
             signals["speed"], **motion | {"error_estimate": _estimate(motion["error_estimate"])}
@@ -151,6 +150,7 @@ def _result(record: Mapping[str, Any], folder: Path) -> ResultData:
         fields={name: _field(kind, folder, name) for name, kind in record["fields"].items()},
         transient=signals.get("transient"),
         still_uptake=record.get("still_uptake"),
+        inputs=Inputs(terms=tuple(record.get("term_contents", ()))),
     )
 
 

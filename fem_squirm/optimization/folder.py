@@ -94,7 +94,7 @@ def require_own_result(folder: Path, own: Case) -> None:
         "body": digest(case.body) == digest(own.body),
         "method": result.method == "fem",
         "resolution": case.resolution == Resolution(),
-        "equation": not results.had_terms(folder),
+        "equation": not case.terms,
     }
     if others := [key for key, agrees in same.items() if not agrees]:
         raise InputError(

@@ -9,12 +9,12 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from fem_squirm import fourier
-from fem_squirm.case import Term
 from fem_squirm.elements.compiler import Kernel, compiled
 from fem_squirm.elements.space import Space
 from fem_squirm.elements.terms import by_stream, check, form_of, parts
 from fem_squirm.errors import InputError
 from fem_squirm.transport.periodic_matrix import PeriodicMatrix
+from fem_squirm.user_terms import Term
 
 _PROBES = (7.7, 11.3)  # times on no grid and in a later period, to show aliasing and drift
 _MOST_TIMES = 243
