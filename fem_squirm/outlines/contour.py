@@ -28,6 +28,7 @@ class Side:
         pixel: The step to which they were rounded, or 0.
         asymmetry: The mean distance between the two sides.
         notes: The axis and the asymmetry in words.
+        contested: Whether the contour is clearly more symmetric about a shorter axis.
     """
 
     mean: np.ndarray
@@ -36,6 +37,7 @@ class Side:
     pixel: float
     asymmetry: float
     notes: tuple[str, ...]
+    contested: bool = False
 
 
 def is_contour(rows: np.ndarray) -> bool:
@@ -56,11 +58,12 @@ def is_contour(rows: np.ndarray) -> bool:
     return bool(abs(x[0] - x[-1]) <= min(3 * steps.max(), 0.6 * steps.sum()))
 
 
-def fold(rows: np.ndarray, flip: bool = False) -> Side:
+def fold(rows: np.ndarray, flip: bool = False, longest: bool = True) -> Side:
     """Find the contour's axis of symmetry, and average its two sides.
 
     The front is the end with the greater X, or the upper end if the axis is nearer vertical, and
-    `flip` makes it the other end.
+    `flip` makes it the other end. Of several axes that will do, it takes the `longest`, or else the
+    one that fits best.
     """
     x, pixel = _unpacked(rows @ [1, 1j])
     noise = noise_of(x, pixel)
@@ -72,7 +75,8 @@ def fold(rows: np.ndarray, flip: bool = False) -> Side:
     coarse = loop[:: max(1, int(30 * noise / abs(loop[1] - loop[0]))) * 4 + 16]
     require_simple(coarse, "the contour crosses itself, or its points are not in order,")
     centre = (cross * (loop + np.roll(loop, -1))).sum() / (3 * cross.sum())
-    centre, heading, rivals = _axis(loop, centre, radius, noise)
+    heading, closest, rivals = _axis(loop, centre, radius, noise)
+    contested, heading = heading != closest, heading if longest else closest
     upright = abs(heading.imag) > abs(heading.real) * (1 + 1e-9)
     heading *= np.sign(-heading.imag if upright else heading.real) * (-1 if flip else 1)
 
@@ -97,9 +101,11 @@ def fold(rows: np.ndarray, flip: bool = False) -> Side:
     if rivals:
         notes.append(
             "The contour is also symmetric about another axis, and the longer was taken. "
-            "If the body is a disc seen from its edge, give one side as a table of z and rho."
+            + "The shorter fits better, so `outline_error` covers that body too. " * contested
+            + "If the body is a disc seen from its edge, give one side as a table of z and rho."
         )
-    return Side(mean, x.real + 1j * np.abs(x.imag), noise, pixel, asymmetry, tuple(notes))
+    points = x.real + 1j * np.abs(x.imag)
+    return Side(mean, points, noise, pixel, asymmetry, tuple(notes), contested)
 
 
 def _unpacked(x: np.ndarray) -> tuple[np.ndarray, float]:
@@ -166,7 +172,10 @@ class _Nearest:
 def _axis(
     loop: np.ndarray, centroid: complex, radius: float, noise: float
 ) -> tuple[complex, complex, bool]:
-    """A point on the axis of symmetry, its direction, and whether another would do as well."""
+    """The direction of the axis of symmetry, that of the closest fit, and whether several would do.
+
+    The two directions differ only if the closest fit is clearly closer.
+    """
     from scipy.optimize import minimize_scalar
 
     nearest, local = _Nearest(loop - centroid), loop[::5] - centroid
@@ -193,7 +202,9 @@ def _axis(
     longest = [angle for angle in good if spread(angle) > 0.99 * max(map(spread, good))]
     # A square is a cylinder, rather than a double cone.
     angle = min(longest, key=lambda angle: np.ptp((local * np.exp(-1j * angle)).real))
-    return centroid, np.exp(1j * angle), len(good) > 1
+    best = min(fits, key=lambda fit: fit.fun)
+    closest = best.x if asymmetry(angle) > max(2 * best.fun, noise, 2e-3 * radius) else angle
+    return complex(np.exp(1j * angle)), complex(np.exp(1j * closest)), len(good) > 1
 
 
 def _averaged(x: np.ndarray, loop: np.ndarray) -> tuple[np.ndarray, float]:

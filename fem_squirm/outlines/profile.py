@@ -8,7 +8,7 @@ import numpy as np
 from fem_squirm.errors import InputError
 from fem_squirm.outlines.arcs import mirrored
 from fem_squirm.outlines.breaks import find_breaks
-from fem_squirm.outlines.contour import fold, is_contour
+from fem_squirm.outlines.contour import Side, fold, is_contour
 from fem_squirm.outlines.corners import outline_with_corners
 from fem_squirm.outlines.doubt import moved_outlines
 from fem_squirm.outlines.exact import outline_through
@@ -129,6 +129,15 @@ def _from_side(rows: np.ndarray, smoothing: float | None) -> Shape:
 
 def _from_contour(rows: np.ndarray, smoothing: float | None, flip: bool) -> Shape:
     side = fold(rows, flip)
+    shape = _from_folded(side, smoothing)
+    if side.contested:  # It may be a lopsided rod or a disc, and the picture cannot say which.
+        with suppress(InputError):
+            other = _from_folded(fold(rows, flip, longest=False), smoothing)
+            shape = replace(shape, alternatives=(*shape.alternatives, other.outline))
+    return shape
+
+
+def _from_folded(side: Side, smoothing: float | None) -> Shape:
     x, _ = pole_to_pole(np.column_stack([side.mean.real, side.mean.imag]))
     if smoothing == 0:
         shape = _exact(x, None, ROUND_OFF * _size(x), seek=False)

@@ -3,6 +3,7 @@ import pytest
 from scipy.special import ellipe
 
 from fem_squirm.outlines import named
+from fem_squirm.outlines.profile import shape_through
 
 
 @pytest.mark.parametrize("aspect", [0.02, 1, 50])
@@ -28,3 +29,17 @@ def test_a_cone_has_a_tip_and_an_edge():
 def test_a_capsule_has_joints_but_no_edges():
     capsule = named.capsule(3)
     assert (len(capsule.joints), len(capsule.edges)) == (4, 0)
+
+
+def test_a_contour_that_may_be_a_disc_or_a_lopsided_rod_keeps_both_readings():
+    t = np.linspace(0, 2 * np.pi, 600, endpoint=False)
+
+    def lengths(lopsided):
+        rows = np.column_stack([90 * np.cos(t), 55 * np.sin(t) + lopsided * np.cos(3 * t) ** 2])
+        shape = shape_through(np.rint(rows + 100.3))
+        return shape.outline.extent, min(other.extent for other in shape.alternatives)
+
+    rod, other = lengths(0)
+    assert rod > 2.7 and other > 2.7
+    rod, other = lengths(2)
+    assert rod > 2.7 and other < 1.6
