@@ -9,7 +9,7 @@ from inspect import Parameter, signature
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from fem_squirm import parallel
+from fem_squirm import limits, parallel
 from fem_squirm.case import Body, Case
 from fem_squirm.errors import InputError, choice
 from fem_squirm.fields import Field
@@ -181,8 +181,18 @@ def _finished(data: ResultData, case: Case, method: Method, comm: Any) -> Result
         data = replace(data, still_uptake=still.mean_uptake, reason=data.reason or missed)
     data = replace(data, outline_error=outline_error(data, lambda c: method.run(c, comm, False)))
     data = _in_units(data, case) if case.scales else data
-    data = replace(data, notes=_notes(case, data.notes), inputs=Inputs.of(case))
+    notes = _notes(case, (*data.notes, *_unchecked(data)))
+    data = replace(data, notes=notes, inputs=Inputs.of(case))
     return Result.of(data, Owners.of(comm, method.shared))
+
+
+def _unchecked(data: ResultData) -> tuple[str, ...]:
+    """A note if the case is outside the checked range. A force or a strain counts towards Pe."""
+    case = data.case
+    pe = max(data.pe, data.pe_swim, data.epsilon * abs(case.strain))
+    bodies = "spheres" if case.body.shape == "sphere" else "other bodies"
+    kind = f"unsteady strokes on {bodies}" if case.stroke.harmonics else "steady strokes"
+    return limits.unchecked(kind, pe, data.epsilon, case.body.aspect or 1, case.tol)
 
 
 @task("in still fluid")
