@@ -11,9 +11,11 @@ The table is rewritten after each case. The judge's answers are kept, and a late
     python demos/estimate_survey.py [--family NAME] [--effort quick|moderate|full] [--seed N]
                                     [--cases N | --only INDEX ...] [--out DIR] [--cache DIR]
                                     [--workers N] [--references-only] [--method NAME]
+                                    [--record FILE]
 """
 
 import argparse
+import csv
 import json
 import multiprocessing
 import time
@@ -36,12 +38,19 @@ from fem_squirm.io.text import to_json
 SEED, QUICK_CASES = 1210, 10
 ASKED, JUDGED = 1 / 30, 1 / 5  # of tol: the accuracy asked of a judge, and needed of it
 DEAR = 1e-7  # below this, edges and kinks cost minutes, so a tenth of tol has to do
+# Where c is judged: in the log of the radius, up to nearly `field_radius`; in angle; and in time.
+DEPTHS, ANGLES, MOMENT = (
+    np.geomspace(2e-3, 1.5, 16),
+    np.pi * np.sin(np.linspace(0, 1.57, 40)) ** 2,
+    1,
+)
 QUANTILES = (0, 0.05, 0.25, 0.5, 0.75, 0.95, 1)
 FAULTS = {
     "misses": "misses: converged, and error > tol",
     "underestimates": "error > estimate + the judge's estimate",
     "uptake_misses": "converged, and error of J(t) > 10 tol",
     "motion_underestimates": "speed, power, drag and so on beyond their estimate",
+    "field_underestimates": "error of c > field_error + the judge's",
     "crashes": "crashed or refused",
 }
 
@@ -54,6 +63,8 @@ def reference(case: fs.Case, folder: Path) -> dict:
         result = _spectral_judge(case) or fs.solve(case, tol=finer)
         more = {"real": result.uptake_harmonics.real, "imag": result.uptake_harmonics.imag}
         more["motion_estimate"] = result.motion.error_estimate
+        x = result.fields["concentration"].grid.map(np.add.outer(DEPTHS, 1j * ANGLES)).ravel()
+        more["field"] = x.real, x.imag, result.concentration_at(z=x.real, rho=x.imag, t=MOMENT)
         write_text(file, to_json(result.summary() | more))
     return json.loads(file.read_text("utf-8"))
 
@@ -129,6 +140,7 @@ def _judge(known: dict, tol: float) -> dict:
         "reference_estimate": doubt,
         "reference_uptake_estimate": ripple_doubt,
         "reference_motion_estimate": known["motion_estimate"],
+        "reference_field_estimate": known["field_error"] or np.inf,
         "reference_seconds": known["seconds"],
         "judged": doubt <= JUDGED * tol and ripple_doubt <= JUDGED * 10 * tol,
     }
@@ -137,6 +149,7 @@ def _judge(known: dict, tol: float) -> dict:
 def _errors(result: fs.Result, known: dict) -> dict:
     uptake, mean = np.array(known["real"]) + 1j * np.array(known["imag"]), known["mean_uptake"]
     t = fourier.times(16 * max(len(uptake), len(result.uptake_harmonics)))
+    z, rho, c = np.array(known["field"], dtype=float)
     return {
         "converged": result.converged,
         "mean_uptake": result.mean_uptake,
@@ -147,6 +160,8 @@ def _errors(result: fs.Result, known: dict) -> dict:
         "uptake_error": float(np.abs(result.uptake(t) - fourier.evaluate(uptake, t)).max() / mean),
         "motion_estimate": result.motion.error_estimate,
         "motion_error": motion_error(result, known),
+        "field_estimate": result.field_error,
+        "field_error": float(np.nanmax(abs(result.concentration_at(z=z, rho=rho, t=MOMENT) - c))),
         "unknowns": result.unknowns,
         "reason": result.reason,
     }
@@ -168,6 +183,8 @@ def faults(row: dict) -> list[str]:
         "uptake_misses": not row["converged"]
         or row["uptake_error"] <= 10 * (row["tol"] + traced) + (loose and ripple_doubt),
         "motion_underestimates": traced or row["motion_error"] <= motion,
+        "field_underestimates": traced
+        or row["field_error"] <= row["field_estimate"] + row["reference_field_estimate"],
     }
     return [fault for fault, sound in within.items() if not sound]
 
@@ -211,6 +228,25 @@ def report(numbers: dict) -> None:
         print(f"  {quantile:4.0%}  {judged:10.3g}  {resolved:10.3g}")
 
 
+def record(file: Path, survey: Survey, numbers: dict) -> None:
+    """Keep the verdict as a row of `file`, in the place of an earlier one of the same family."""
+    reach = FAMILIES[survey.family].reaches[survey.effort]
+    missed = {*numbers["misses"], *numbers["uptake_misses"]}
+    beyond = {index for fault in FAULTS if "underestimates" in fault for index in numbers[fault]}
+    row = {key: numbers[key] for key in ("cases", "by_spectral", "converged")} | {
+        "family": survey.family,
+        "range": f"{reach.steady:g}, {reach.unsteady:g}; {reach.tightest:g}",
+        "not_judged": len(numbers["not_judged"]),
+        "misses": len(missed),
+        "underestimates": len(beyond),
+        "least_margin": f"{numbers['sharpness'][0]:.2g}",
+        "median_margin": f"{float(f'{numbers["sharpness"][3]:.2g}'):g}",
+    }
+    earlier = csv.DictReader(file.read_text("utf-8").splitlines() if file.exists() else [])
+    rows = {each["family"]: each for each in (*earlier, row)}
+    write_csv(file, list(row), (map(rows[name].get, row) for name in FAMILIES if name in rows))
+
+
 def main(
     out: Path,
     quick: bool = False,
@@ -223,6 +259,7 @@ def main(
     seed: int = SEED,
     only: list[int] | None = None,
     cache: Path | None = None,
+    record_in: Path | None = None,
 ) -> dict:
     effort = "quick" if quick else effort
     indices = only or range(cases or (QUICK_CASES if effort == "quick" else FAMILIES[family].count))
@@ -247,6 +284,8 @@ def main(
                 tqdm.write(f"{', '.join(faults(row)) or 'no fault'}: {'; '.join(facts)}")
     numbers = verdict(rows)
     report(numbers)
+    if record_in:
+        record(record_in, survey, numbers)
     print(f"Wrote {table}")
     return numbers
 
@@ -268,6 +307,7 @@ if __name__ == "__main__":
     )
     add("--workers", type=int, default=cpu_count(), metavar="N")
     add("--references-only", action="store_true", help="only fill the cache")
+    add("--record", dest="record_in", type=Path, metavar="FILE", help="keep the verdict there")
     add("--method", default="fem", choices=METHODS, help="the method on trial")
     args = parser.parse_args()
     if args.workers < 1 or (args.cases is not None and args.cases < 1):

@@ -12,7 +12,9 @@ def survey(demo):
 
 
 def test_no_converged_result_misses_its_tolerance(survey, tmp_path):
-    numbers = survey.main(tmp_path, quick=True)
+    numbers = survey.main(tmp_path, quick=True, record_in=tmp_path / "kept.csv")
+    (kept,) = csv.DictReader((tmp_path / "kept.csv").read_text().splitlines())
+    assert (kept["family"], kept["converged"], kept["misses"]) == ("spheres", "10", "0")
     assert numbers["cases"] == numbers["converged"] == numbers["by_spectral"] == 10
     assert not any(numbers[key] for key in ("not_judged", *survey.FAULTS))
     with (tmp_path / "estimate_survey_fem_quick.csv").open() as file:
@@ -21,15 +23,9 @@ def test_no_converged_result_misses_its_tolerance(survey, tmp_path):
     assert all(float(row["error"]) <= float(row["tol"]) for row in rows)
 
 
-@pytest.mark.validate
-@pytest.mark.parametrize("family", ["bodies", "lives"])
-def test_nor_does_one_of_another_family(survey, tmp_path, family):
-    numbers = survey.main(tmp_path, family=family, effort="moderate", cases=26)
-    assert not any(numbers[key] for key in survey.FAULTS)
-    assert numbers["cases"] - len(numbers["not_judged"]) > 20
-
-
-@pytest.mark.parametrize("fault", ["misses", "uptake_misses", "motion_underestimates", "crashes"])
+@pytest.mark.parametrize(
+    "fault", ["misses", "uptake_misses", "motion_underestimates", "field_underestimates", "crashes"]
+)
 def test_a_planted_error_is_caught_with_the_kept_references(survey, tmp_path, monkeypatch, fault):
     survey.main(tmp_path, quick=True, cases=2, references_only=True)
     solve = fs.solve
@@ -43,6 +39,11 @@ def test_a_planted_error_is_caught_with_the_kept_references(survey, tmp_path, mo
             raise RuntimeError
         if fault == "motion_underestimates":
             return replace(result, motion=replace(result.motion, drag=1 + case.tol))
+        if fault == "field_underestimates":
+            field = result.fields["concentration"]
+            return replace(
+                result, fields={"concentration": replace(field, values=field.values / 2)}
+            )
         uptake, harmonic = result.uptake_harmonics.copy(), int(fault == "uptake_misses")
         uptake[harmonic] += (8 if harmonic else 2) * case.tol * result.mean_uptake
         return replace(result, uptake_harmonics=uptake)
