@@ -5,7 +5,7 @@ BIN := .venv/bin
 export OMP_NUM_THREADS ?= 1
 export OPENBLAS_NUM_THREADS ?= 1
 
-.PHONY: demo test validate lint bench paper docs setup
+.PHONY: demo test validate oldest lint bench paper docs setup
 
 demo: setup
 	$(BIN)/python demos/first_solve.py $(ARGS)
@@ -15,6 +15,9 @@ test: setup
 
 validate: setup
 	$(BIN)/python -m pytest -n 2 -m validate $(ARGS)
+
+oldest: setup
+	sh .ci/oldest $(ARGS)
 
 lint: setup
 	$(BIN)/python -m ruff check .

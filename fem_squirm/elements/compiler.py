@@ -123,9 +123,9 @@ def _compiler_watched() -> Iterator[None]:
         try:
             with host.stderr_into(log.fileno()):
                 yield
-        except cffi.VerificationError as error:
+        except cffi.VerificationError:
             log.seek(0)
-            lines = log.read().decode(errors="replace").strip().splitlines() or [str(error)]
+            lines = log.read().decode(errors="replace").strip().splitlines() or ["it said nothing"]
             said = next((line for line in lines if "error" in line), lines[-1])
             raise InputError(
                 f"the C compiler {_compiler()!r} failed ({said.strip()[-300:]}): check CC, that "

@@ -97,6 +97,7 @@ def test_a_key_takes_the_unit_of_its_header(file):
     ("text", "columns", "message"),
     [
         ("Pe,Sh,Sherwood/n5,2,2", None, "`Sh` and `Sherwood` both"),
+        ("Pe\tDa\tSh/n5\t1,000\t2.1", None, "both decimal commas"),
         ("Pe,mine/n5,2", None, "--columns"),
         ("mine,Pe/n2,5", "pe,mean_uptake", "no column 'mean_uptake'"),
         ("Pe,mine/n5,2", "Sh=yours", "no column 'yours'"),
@@ -150,6 +151,6 @@ def test_the_table_of_a_sweep_can_be_checked(tmp_path):
             "B", against=table, columns=["stroke", "pe", "mean_uptake"], accuracy=1e-2, tol=1e-2
         )
         assert outcome.agree and [result.case.stroke.name for result in outcome.results] == [
-            "C",
             "treadmill",
+            "C",
         ]

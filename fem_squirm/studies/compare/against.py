@@ -68,7 +68,7 @@ def _remarks(table: UserTable, has_peclet: bool, unit: np.ndarray) -> list[str]:
     notes = []
     own = [*table.settings, *([table.peclet_key] if table.peclet_key and has_peclet else [])]
     if own:
-        names = " and ".join(key.rpartition(".")[2] for key in own)
+        names = " and ".join(", ".join(key.rpartition(".")[2] for key in own).rsplit(", ", 1))
         notes.append(f"Each row was solved at its own {names}, not at the case's.")
     if table.quantity == "uptake":
         t = np.unique(table.points["t"])

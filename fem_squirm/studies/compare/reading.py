@@ -63,6 +63,8 @@ def read(source: Source) -> tuple[UserTable, list[str]]:
         key: _settings(key, table.others[key], theirs[key]) for key in theirs if key in table.others
     }
     try:
+        numbers = [[*filter(cells.is_number, table.others[key])] for key in own]
+        cells.check_decimal_marks([*numbers, *table.text.values()], sheet.delimiter)
         found = UserTable(
             quantity,
             points,
@@ -143,6 +145,8 @@ def _in_use(found: dict[int, str], header: list[str], rows: list[list[str]]) -> 
     if "z" in known and "r" in known and not known.keys() & {"rho", "mu", "theta"}:
         known["rho"] = known.pop("r")
     keys = [name for name in known if name not in (*VALUES, *COORDINATES)]
+    if len(rows) < _MOST_SOLVES:  # so these are all the rows, and an empty column says nothing
+        keys = [key for key in keys if any(cells_of(known[key][0]))]
     for key in [key for key in keys if key.startswith("physical.")]:
         index = known[key][0]  # a `speed` with no unit is a result, and not the key
         if unit_of(header[index]) in _NO_UNIT and not any(map(has_units, cells_of(index))):
@@ -195,6 +199,7 @@ def _cases(
     if own:
         texts = np.array([table.others[key] for key in own]).T
         _, rows, which = np.unique(texts, axis=0, return_index=True, return_inverse=True)
+        rows, which = np.sort(rows), np.argsort(np.argsort(rows))[which]  # in the table's order
     if len(rows) > _MOST_SOLVES:
         raise InputError(f"the table has {len(rows):,} cases, and the limit is {_MOST_SOLVES}")
     changes = [{key: own[key][row] for key in own if own[key][row] is not None} for row in rows]
