@@ -61,6 +61,21 @@ def test_quiet_hides_it(monkeypatch, work):
     assert on_a_terminal(monkeypatch, work) == ""
 
 
+@pytest.mark.parametrize(
+    ("work", "words"),
+    [
+        (lambda: fs.swim("B", body=fs.Body(shape="spheroid", aspect=2.345)), "flow: "),
+        (lambda: fs.refine("treadmill", pe=1, tol=1e-2, levels=3), "refine > fem"),
+        (lambda: fs.compare("treadmill", pe=1, tol=1e-2), "compare > fem"),
+        (lambda: fs.sweep([fs.Case("B", pe=0)], method="asymptotic", workers=1), "1/1"),
+        (lambda: fs.optimize(space="steady", pe=1, tol=1e-2, iterations=1), "1 iterations"),
+    ],
+    ids=["swim", "refine", "compare", "sweep", "optimize"],
+)
+def test_each_call_shows_it(monkeypatch, work, words):
+    assert words in on_a_terminal(monkeypatch, work)
+
+
 def test_a_notebook_sees_it(monkeypatch):
     kernel = types.SimpleNamespace(OutStream=type("OutStream", (io.StringIO,), {}))
     monkeypatch.setitem(sys.modules, "ipykernel.iostream", kernel)

@@ -52,6 +52,8 @@ def run(args: argparse.Namespace) -> int:
             "strokes are compared at equal power, which [physical] does not fix: `solve` gives the "
             "organism's pe, so put that in its place"
         )
+    for key in keys.keys() & {"field_tol", "field_radius", "terms"}:
+        raise InputError(f"optimize cannot take `{key}`: remove it, and solve the optimum with it")
     if keys.get("resolution"):
         raise InputError("optimize chooses its own resolution: remove [resolution], and give tol")
     try:

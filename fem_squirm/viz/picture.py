@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fem_squirm import host
+from fem_squirm import host, progress
 from fem_squirm.errors import InputError
 from fem_squirm.io import files
 from fem_squirm.io.text import one_line
@@ -164,7 +164,9 @@ class Movie(Picture):
         """Write the loop as a GIF or an MP4 file, whole or not at all."""
         check_format(file, MOVIE_FORMATS)
         encode = encoders.gif if Path(file).suffix.lower() == ".gif" else encoders.mp4
-        return _write(Path(file), encode(self._film(dpi or self.dpi or SCREEN_DPI), self._rate))
+        with progress.task("movie"):
+            film = encode(self._film(dpi or self.dpi or SCREEN_DPI), self._rate)
+        return _write(Path(file), film)
 
     @property
     def _rate(self) -> float:
@@ -178,6 +180,7 @@ class Movie(Picture):
         canvas = FigureCanvasAgg(self.figure)
         self.figure.set_dpi(dpi)
         for index in range(self.frames):
+            progress.report(frame=f"{index + 1} of {self.frames}")
             self.seek(index)
             with _any_glyphs():
                 canvas.draw()
