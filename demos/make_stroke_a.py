@@ -14,8 +14,9 @@ import optima
 import report
 
 import fem_squirm as fs
-from fem_squirm.optimization.folder import read_checkpoint
+from fem_squirm.optimization.folder import read_state
 from fem_squirm.optimization.lagrangian import LagrangianSpace
+from fem_squirm.optimization.search import SearchState
 
 EFFICIENCY = 0.22
 FIRST_ANGLES = (24.0, 35.0)
@@ -38,7 +39,7 @@ def main(out: Path, quick: bool = False) -> dict:
         found[trial] = optima.best(out, "swimming", trial, quick=quick)
 
     best = found[angle]
-    state = read_checkpoint(optima.folder(out, "swimming", angle, quick=quick))[1]
+    state = read_state(optima.folder(out, "swimming", angle, quick=quick), SearchState)
     parameters = state.x.reshape(LagrangianSpace.of(angle, best.sharpness).shape)
     data = {
         "about": "Stands in for stroke A of Michelin & Lauga. Made by demos/make_stroke_a.py.",

@@ -16,7 +16,7 @@ ORDER = """
     version errors user_terms
     display units columns limits masks sources schema fourier host team parallel
     progress strokes profiles motion physics physical outlines case fields geometry elements
-    identity result_data tracing_error flow transport reference methods scaling io viz result
+    identity result_data tracing_error flow transport shape reference methods scaling io viz result
     gradient_result api optimization studies cli __main__
 """.split()  # noqa: SIM905
 LIBRARIES = {

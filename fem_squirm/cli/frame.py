@@ -23,8 +23,8 @@ from fem_squirm.version import __version__
 COMMANDS = {
     "solve": "uptake of one stroke at one Péclet number, with an error estimate",
     "swim": "speed, power, efficiency, drag and capacitance, from the flow alone",
-    "gradient": "gradient of the mean uptake with respect to the stroke",
-    "optimize": "find the stroke that feeds or swims best",
+    "gradient": "derivatives with respect to the stroke or the shape",
+    "optimize": "find the stroke or the shape that feeds or swims best",
     "sweep": "solve many cases in parallel, into one CSV file",
     "compare": "check independent methods, or your own results, against each other",
     "refine": "convergence study in one setting of the discretisation",

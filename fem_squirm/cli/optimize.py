@@ -13,7 +13,7 @@ from fem_squirm.optimization import Optimum, driver, problem
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("case", nargs="?", type=Path, metavar="CASE.toml", help="gives [body], pe and tol")
-    add("--objective", default="feeding", help="feeding (default) or swimming")
+    add("--objective", default="feeding", help="feeding (default), swimming, or for a shape, drag")
     add("--pe", type=float, metavar="X", help=f"Péclet number, ε√power (default {driver.PE:g})")
     add(
         "--max-angle",
@@ -27,7 +27,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help=f"bound on the mean mode number of the power (default {problem.SHARPNESS:g})",
     )
-    add("--space", default="lagrangian", help="lagrangian (default), eulerian or steady")
+    add("--space", default="lagrangian", help="lagrangian (default), eulerian, steady or shape")
+    add("--reduced-volume", type=float, metavar="NU", help="of the shape: 6√π V/A^1.5, under 1")
+    add(
+        "--tip-angle",
+        type=float,
+        metavar="DEGREES",
+        help="least half-angle of the shape's tips (default 15, and less for a slender body)",
+    )
     add("--seed", type=int, default=0, metavar="N", help="of the random start (default 0)")
     add("--tol", type=float, metavar="X", help=f"of the reported figures (default {driver.TOL:g})")
     add(
@@ -69,6 +76,8 @@ def run(args: argparse.Namespace) -> int:
             tol=keys.get("tol", driver.TOL),
             iterations=args.iterations,
             out=args.out,
+            reduced_volume=args.reduced_volume,
+            tip_angle=args.tip_angle,
         )
     except KeyboardInterrupt:
         if args.out is not None:
@@ -82,15 +91,23 @@ def run(args: argparse.Namespace) -> int:
         spent = len(optimum.history["iteration"]) >= args.iterations
         why = "raise --iterations to go on" if spent else "it is stuck, so try another --seed"
         common.warn(f"The search has not settled: {why}.")
-    common.warn(f"Saved in {args.out}" if args.out else "The stroke was not saved: give --out DIR.")
+    found = "shape" if args.space == "shape" else "stroke"
+    common.warn(
+        f"Saved in {args.out}" if args.out else f"The {found} was not saved: give --out DIR."
+    )
     return common.status_of(optimum.result.converged)
 
 
 def _print(optimum: Optimum) -> None:
     summary: dict[str, Any] = optimum.summary()
     common.print_result(optimum.result)
-    common.say(f"Search among {optimum.space} strokes, from seed {optimum.seed}")
+    among = "shapes" if optimum.space == "shape" else f"{optimum.space} strokes"
+    common.say(f"Search among {among}, from seed {optimum.seed}")
     common.print_rows([("iterations", summary["iterations"]), ("max angle", optimum.max_angle)])
+    if optimum.tip_angle is not None:
+        bound = "reached: a lower --tip-angle does better" if optimum.tip_limited else "not reached"
+        tips = f"{optimum.tip_angle:g}°, {bound}"
+        common.print_rows([("reduced volume", optimum.reduced_volume), ("least tip angle", tips)])
     if "mode_shares" in summary:
         common.print_rows(
             [

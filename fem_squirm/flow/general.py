@@ -62,7 +62,7 @@ def general_flows(case: Case, tol: float) -> tuple[Flow, Flow]:
     stroke = case.stroke if drive.slips and not case.stroke.still else None
     endless = stroke and infinite_power(body, stroke)
     tol = 1e-3 if endless else max(tol, 1e-11)
-    modes, unresolved = _modes_to_resolve(stroke, tol)
+    modes, unresolved = modes_to_resolve(stroke, tol)
     errors, tail = stroke_errors(case.stroke, unresolved)
     # Moving the surface changes the area and the volume, by which all is scaled, in proportion.
     sensitivity = 3 * body.outline.area / (4 * np.pi)
@@ -140,7 +140,7 @@ def _flow(stokes: Stokes, case: Case) -> Flow:
     return flow
 
 
-def _modes_to_resolve(stroke: Stroke | None, tol: float) -> tuple[int, float]:
+def modes_to_resolve(stroke: Stroke | None, tol: float) -> tuple[int, float]:
     """How many modes the grid must resolve, and the share of the power in the others."""
     if stroke is None or stroke.slip is not None:
         return 1, 0.0

@@ -24,17 +24,20 @@ def outline(case: Case, s: np.ndarray, t: np.ndarray, absorbing: bool = False) -
 
 def slip(case: Case, s: np.ndarray, t: np.ndarray) -> np.ndarray:
     """The speed of the surface along itself, towards the rear, in the frame of the body."""
+    places, where = np.unique(s, return_inverse=True)
+    return fourier.evaluate_each(slip_harmonics(case, places)[where], t)
+
+
+def slip_harmonics(case: Case, places: np.ndarray) -> np.ndarray:
+    """The same, as a row of harmonics for each place."""
     stroke = case.stroke
     if not case.body.propulsion.slips:
-        return np.zeros(s.shape)
-    places, where = np.unique(s, return_inverse=True)
+        return np.zeros((len(places), 1))
     if stroke.slip is not None:
-        signals = stroke.slip(places)
-    elif stroke.optimal and case.body.shape != "sphere":
-        signals = _flow(case, case.tol / 4).found_slip(places)
-    else:
-        signals = modal_slip(mapped_body(case.body), stroke, places)
-    return fourier.evaluate_each(signals[where], t)
+        return stroke.slip(places)
+    if stroke.optimal and case.body.shape != "sphere":
+        return _flow(case, case.tol / 4).found_slip(places)
+    return modal_slip(mapped_body(case.body), stroke, places)
 
 
 def velocity(case: Case, position: np.ndarray, t: np.ndarray) -> np.ndarray:

@@ -70,9 +70,15 @@ class MixedSystem:
         shape = np.broadcast_shapes(np.shape(loads), np.shape(on_body), (len(self.body), 1))
         flows, given = np.zeros((2, self._system.shape[0], shape[1]))
         flows[2 * self._wall], given[2 * self._wall] = on_body, loads
-        for _ in range(2):  # the second pass makes up for the lack of pivoting
-            flows[self._columns] += self._lu.solve((given - self._system @ flows)[self._rows])
-        return flows
+        return self._completed(flows, given)
+
+    def adjoint(self, sources: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """w and F at all the nodes, with K w = sources off the body, no loads, and F = 0 on it."""
+        inner, interior = np.zeros_like(sources), self._split.interior
+        inner[interior] = self._inverse @ sources[interior]
+        flows, given = np.zeros((2, self._system.shape[0], sources.shape[1]))
+        given[::2], given[1::2] = -self._restricted(self._mass @ inner), self._restricted(sources)
+        return self.fields(self._completed(flows, given), inner)
 
     def vorticity(self, flows: np.ndarray) -> np.ndarray:
         """w on the body."""
@@ -88,10 +94,26 @@ class MixedSystem:
 
     def disturbance(self, flows: np.ndarray) -> np.ndarray:
         """F at all the nodes."""
-        source = self._mass @ self._extended(flows[1::2])
+        return self.fields(flows)[1]
+
+    def fields(
+        self, flows: np.ndarray, inner: np.ndarray | float = 0.0
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """w and F at all the nodes. `inner` is a part of w that vanishes on the edges of cells."""
+        w = self._extended(flows[1::2]) + inner
         values, interior = self._extended(flows[::2]), self._split.interior
-        values[interior] -= self._inverse @ source[interior]
-        return values
+        values[interior] -= self._inverse @ (self._mass @ w)[interior]
+        return w, values
+
+    def _completed(self, flows: np.ndarray, given: np.ndarray) -> np.ndarray:
+        for _ in range(2):  # the second pass makes up for the lack of pivoting
+            flows[self._columns] += self._lu.solve((given - self._system @ flows)[self._rows])
+        return flows
+
+    def _restricted(self, loads: np.ndarray) -> np.ndarray:
+        """The transpose of `_extended`."""
+        split, inside = self._split, self._extension.mT @ loads[self._split.interior]
+        return loads[split.skeleton] - split.gather @ inside.reshape(-1, loads.shape[1])
 
     def _extended(self, on_edges: np.ndarray) -> np.ndarray:
         split, values = self._split, np.zeros((self.space.size, on_edges.shape[1]))

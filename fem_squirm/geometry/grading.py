@@ -143,6 +143,20 @@ def regraded(grid: Grid, cells: tuple[int, int]) -> Grid:
     return replace(grid, s=s, theta=theta)
 
 
+def merged(*grids: Grid) -> Grid:
+    """A grid that is everywhere as fine as the finest of these, and as large as the largest."""
+    points = _distinct([point for grid in grids for point in grid.singularities])
+
+    def finest(edges: list[np.ndarray], kept: list[float]) -> np.ndarray:
+        x = np.unique(np.concatenate(edges))
+        counts = [np.diff(np.interp(x, each, np.arange(len(each)))) for each in edges]
+        return equidistribute(x, np.max(counts, axis=0), kept=kept)
+
+    s = finest([grid.s for grid in grids], [])
+    theta = finest([grid.theta for grid in grids], [point.theta for point in points])
+    return Grid(s, theta, grids[0].map, points)
+
+
 def resized(grid: Grid, radius: float) -> Grid:
     """The grid cut at `radius`, or continued to it with rings like its last."""
     end, step = np.log(radius), grid.s[-1] - grid.s[-2]

@@ -33,6 +33,7 @@ FORMAT = "fem_squirm result"
 VERSION = 2
 _OPTIONAL_FILES = """
     concentration.npz stream.npz adjoint.npz stroke.npz transient.csv gradient.csv
+    shape_gradient.csv shape_gradient.png
     fields.pvd paraview flux.npz surface.csv surface.pvd
 """.split()  # noqa: SIM905
 _LIBRARIES = "dolfinx-solver-real fenics-dolfinx fenics-basix fenics-ufl fenics-ffcx petsc4py"

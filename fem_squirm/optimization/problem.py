@@ -18,7 +18,7 @@ from fem_squirm.outlines.shapes import shape_of
 from fem_squirm.sources import source_bytes
 from fem_squirm.strokes import Stroke
 
-SPACES = ("lagrangian", "eulerian", "steady")
+SPACES = ("lagrangian", "eulerian", "steady", "shape")
 MAX_ANGLE = 35.0
 """The bound on Θmax of a Lagrangian stroke, in degrees, where none is given."""
 SHARPNESS = 14.0
@@ -52,6 +52,8 @@ class SearchProblem:
         strain: float,
     ) -> SearchProblem:
         """The problem, unless it makes no sense."""
+        if objective == "drag":
+            raise InputError("no stroke changes the drag: search with --space shape")
         if not callable(objective):
             objective = objectives.NAMED[choice("objective", objective, objectives.NAMED)]
         if choice("space", space, SPACES) == "lagrangian":
@@ -109,10 +111,6 @@ class SearchProblem:
 
     def identity(self) -> dict[str, Any]:
         """What a saved search must agree in. A function is known by its values at a few points."""
-        body = self.body
-        outline = b"" if body.profile is None else body.profile.tobytes()
-        mesh = b"" if body.file is None else source_bytes(body.file)
-        keys = {key: getattr(body, key) for key in schema.plain_keys(body)}
         return {
             "objective": self.name,
             "objective's values": [self._probe(figures) for figures in _PROBES],
@@ -122,8 +120,7 @@ class SearchProblem:
             "sharpness": self.sharpness,
             "seed": self.seed,
             "strain": self.strain or None,
-            **json.loads(json.dumps(keys)),
-            "outline's checksum": hashlib.sha256(outline + mesh).hexdigest()[:16],
+            **body_identity(self.body),
         }
 
     def _probe(self, figures: tuple[float, ...]) -> str | None:
@@ -131,3 +128,11 @@ class SearchProblem:
             return f"{objectives.value_of(self.objective, np.array(figures)):.10g}"
         except InputError:
             return None
+
+
+def body_identity(body: Body) -> dict[str, Any]:
+    """The keys of a body as a checkpoint holds them, with a checksum for its points or its mesh."""
+    outline = b"" if body.profile is None else body.profile.tobytes()
+    mesh = b"" if body.file is None else source_bytes(body.file)
+    keys = json.loads(json.dumps({key: getattr(body, key) for key in schema.plain_keys(body)}))
+    return dict(keys) | {"outline's checksum": hashlib.sha256(outline + mesh).hexdigest()[:16]}

@@ -82,6 +82,11 @@ class Outline:
         return float(2 * np.pi * sum((x.imag * np.abs(dx)).sum() for x, dx in self._elements()))
 
     @property
+    def reduced_volume(self) -> float:
+        """6√π V/A^(3/2), which is 1 for a sphere and less for any other body."""
+        return float(6 * np.sqrt(np.pi) * self.volume / self.area**1.5)
+
+    @property
     def centre(self) -> float:
         """z at the centre of volume."""
         moment = sum((x.real * x.imag**2 * dx.real).sum() for x, dx in self._elements())

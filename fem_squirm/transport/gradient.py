@@ -52,7 +52,7 @@ class Gradient:
     @property
     def passed(self) -> bool:
         """Whether the Taylor test was run, and every remainder was of second order."""
-        return self.taylor_orders is not None and all(q > 1.8 for q in self.taylor_orders.values())
+        return taylor_passed(self.taylor_orders)
 
     def by_trajectories(self, mu0: ArrayLike) -> np.ndarray:
         """The paper's F, with δ⟨J⟩ = ⟨∫ F δξ dμ0⟩ at fixed Pe: a row over `times` for each μ0."""
@@ -70,10 +70,20 @@ class Gradient:
             "gradient_pe": self.by_pe if np.isfinite(self.by_pe) else None,
             "gradient_epsilon": self.by_epsilon,
         }
-        if self.taylor_orders is not None:
-            orders = {key: q if np.isfinite(q) else None for key, q in self.taylor_orders.items()}
-            summary |= {"taylor_orders": orders, "taylor_passed": self.passed}
-        return summary
+        return summary | taylor_summary(self.taylor_orders)
+
+
+def taylor_passed(orders: dict[str, float] | None) -> bool:
+    """Whether a Taylor test was run, and every remainder was of second order."""
+    return orders is not None and all(q > 1.8 for q in orders.values())
+
+
+def taylor_summary(orders: dict[str, float] | None) -> dict[str, Any]:
+    """The keys that a Taylor test adds to the JSON."""
+    if orders is None:
+        return {}
+    finite = {key: q if np.isfinite(q) else None for key, q in orders.items()}
+    return {"taylor_orders": finite, "taylor_passed": taylor_passed(orders)}
 
 
 def differentiate(case: Case, comm: MPI.Comm) -> tuple[Gradient, Solution]:

@@ -15,13 +15,15 @@ from fem_squirm.transport.feeding import Feeding
 from fem_squirm.transport.gradient import derivatives, pull_back
 
 
-def taylor_order(change: Callable[[float], float], slope: float, step: float = 0.02) -> float:
+def taylor_order(
+    change: Callable[[float], float], slope: float, step: float = 0.02, count: int = 7
+) -> float:
     """The order of change(h) − h·slope as h is halved: 2 if the slope is right, and 1 if not.
 
     It is infinite if the remainder is lost in round-off from the start.
     """
     remainders = []
-    for h in step / 2.0 ** np.arange(7):
+    for h in step / 2.0 ** np.arange(count):
         remainder = abs(change(h) - h * slope)
         if remainder < 1e-10:
             break
