@@ -21,6 +21,7 @@ DOCS = Path(__file__).parent
 RETURNED = (
     "fem_squirm.motion.Motion",
     "fem_squirm.gradient_result.Gradient",
+    "fem_squirm.gradient_result.ShapeGradient",
     "fem_squirm.optimization.optimum.Optimum",
     "fem_squirm.studies.compare.outcome.Outcome",
     "fem_squirm.studies.refine.study.Refinement",

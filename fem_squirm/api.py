@@ -7,7 +7,7 @@ from dataclasses import fields, replace
 from functools import wraps
 from inspect import Parameter, signature
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal, overload
 
 from fem_squirm import limits, parallel
 from fem_squirm.case import Body, Case
@@ -28,7 +28,7 @@ from fem_squirm.strokes import Stroke, named
 from fem_squirm.tracing_error import outline_error
 
 if TYPE_CHECKING:
-    from fem_squirm.gradient_result import Gradient
+    from fem_squirm.gradient_result import Gradient, ShapeGradient
 
 type Problem = Case | Stroke | str | Path
 """A case, a stroke, or the name or the file of a stroke."""
@@ -77,20 +77,40 @@ def solve(
         return _finished(chosen.run(_to_solve(case), comm, adjoint), case, chosen, comm)
 
 
+@overload
+def gradient(problem: Problem, *, by: Literal["stroke"] = ..., **keys: Any) -> Gradient: ...
+@overload
+def gradient(problem: Problem, *, by: Literal["shape"], **keys: Any) -> ShapeGradient: ...
+
+
 @with_case_keywords
 def gradient(
-    problem: Problem, *, check: bool = False, comm: Any = None, progress: bool = True, **keys: Any
-) -> Gradient:
-    """⟨J⟩ with its derivatives, by the adjoint. `check` adds a Taylor test of each."""
+    problem: Problem,
+    *,
+    by: str = "stroke",
+    check: bool = False,
+    comm: Any = None,
+    progress: bool = True,
+    **keys: Any,
+) -> Gradient | ShapeGradient:
+    """A solve with its derivatives, by the adjoint. `check` adds a Taylor test of each.
+
+    They are of ⟨J⟩ `by` the "stroke", or of drag, efficiency and flux by the "shape".
+    """
     with parallel.together(comm), shown(progress), task("gradient"):
-        case = as_case(problem, **keys)
+        case, by = as_case(problem, **keys), choice("by", by, ("stroke", "shape"))
         METHODS["fem"].check(case.dimensionless, adjoint=True)
         ranks = parallel.ranks(comm)
-        from fem_squirm.gradient_result import Gradient
+        from fem_squirm.gradient_result import Gradient, ShapeGradient
+        from fem_squirm.shape import derivatives
         from fem_squirm.transport.gradient import differentiate
         from fem_squirm.transport.taylor import taylor_orders
 
         with parallel.single_threaded():
+            if by == "shape":
+                shaped = derivatives.differentiate(_to_solve(case), ranks, check)
+                result = _finished(shaped.result, case, METHODS["fem"], comm)
+                return ShapeGradient(**vars(replace(shaped, result=result)))
             found, solution = differentiate(_to_solve(case), ranks)
             orders = taylor_orders(found.result, solution) if check else None
         result = _finished(found.result, case, METHODS["fem"], comm)

@@ -45,7 +45,9 @@ def _print_by_stroke(gradient: Any) -> None:
 
 
 def _print_by_shape(gradient: Any) -> None:
-    common.say("Gain per volume pushed outward at s, at fixed volume and Pe (--out gives a picture)")
+    common.say(
+        "Gain per volume pushed outward at s, at fixed volume and Pe (--out gives a picture)"
+    )
     densities = gradient.densities
     common.print_rows([("s", "".join(f"{name:>12}" for name in densities))])
     for i in np.unique(np.abs(gradient.s - np.linspace(0, 1, 11)[:, None]).argmin(axis=1)):
