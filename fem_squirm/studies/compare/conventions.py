@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from math import pi, sqrt
 
 from fem_squirm.case import PECLET_KEYS
-from fem_squirm.geometry.shapes import shape_of
+from fem_squirm.outlines.outline import Outline
 from fem_squirm.result import Result
 
 type Factor = tuple[str, str, float]
@@ -57,7 +57,7 @@ def fluxes(result: Result, quantity: str) -> Iterator[Factor]:
     ):
         yield name, f"your uptake is the flux over that {words}: our {key}", ours / by_flux[key]
     volume = [("diameter", "the diameter of the sphere of equal volume", 2.0)]
-    area = shape_of(result.case.body).outline.area / (4 * pi)
+    area = _outline(result).area / (4 * pi)
     for name, words, length in (
         *_lengths(result),
         ("radius", "the radius of equal volume", 1.0),
@@ -81,7 +81,7 @@ def _lengths(result: Result) -> Iterator[tuple[str, str, float]]:
     body = result.case.body
     if body.surface_law.offset:
         yield "capture-radius", "the radius of the capture surface", 1 + body.surface_law.offset
-    outline = shape_of(body).outline
+    outline = _outline(result)
     if abs(outline.area / (4 * pi) - 1) < 1e-7:  # a sphere
         return
     halves = {"length": outline.extent / 2, "width": outline.reach(1j)}
@@ -91,3 +91,9 @@ def _lengths(result: Result) -> Iterator[tuple[str, str, float]]:
     radius = sqrt(outline.area / (4 * pi))
     yield "area-radius", "the radius of the sphere of equal area", radius
     yield "area-diameter", "the diameter of the sphere of equal area", 2 * radius
+
+
+def _outline(result: Result) -> Outline:
+    from fem_squirm.geometry.shapes import shape_of
+
+    return shape_of(result.case.body).outline
