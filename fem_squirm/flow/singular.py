@@ -27,9 +27,12 @@ def slip_singularities(body: MappedOutline, stroke: Stroke) -> tuple[Singularity
         Singularity(float(body.map.angle(place)), 2, max(float(slope) ** 2, 1e-3))
         for place, slope in zip(slip.kinks, slopes, strict=True)
     ]
-    for theta, value in zip((0, np.pi), magnitude(slip([0, 1])) / slip.size, strict=True):
+    # What a pole leaves goes as the size of its cell, which at a tip is a power of its width in θ.
+    orders = 1 + np.maximum(body.outline.turns[[0, -1]], 0) / np.pi
+    poles = zip((0, np.pi), orders, magnitude(slip([0, 1])) / slip.size, strict=True)
+    for theta, order, value in poles:
         if value > _NO_JUMP:
-            found.append(Singularity(theta, 1, float(value) ** 2))
+            found.append(Singularity(theta, float(order), float(value) ** 2))
     return tuple(found)
 
 

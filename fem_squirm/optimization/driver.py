@@ -1,6 +1,5 @@
 """One optimisation, from the user's arguments to an independent solve of what it found."""
 
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -80,7 +79,7 @@ def optimize(
         )
     iterations = integer("iterations", iterations, 1, 10**6)
     place = None if out is None else Path(out)
-    saved: Any = None if place is None else on_root(partial(folder.resume, place, course))
+    saved = None if place is None else on_root(lambda: folder.resume(place, course))
     if parallel.launched_size() > 1:
         parallel.ranks(None)  # the root searches alone, and must not start PETSc alone
     with parallel.single_threaded(), shown(progress):

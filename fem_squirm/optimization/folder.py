@@ -23,7 +23,7 @@ CHECKPOINT = "checkpoint.npz"
 _VERSION = 2  # of the checkpoint, and of what its parameters mean
 
 
-def resume[State](folder: Path, course: Course[State]) -> State | None:
+def resume(folder: Path, course: Course[Any]) -> Any:
     """The saved state of this same problem; None if the folder is new or empty."""
     if not (folder / CHECKPOINT).is_file():
         if (folder / "result.json").is_file():
