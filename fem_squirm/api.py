@@ -170,7 +170,11 @@ def as_case(problem: Problem, **keys: Any) -> Case:
     case = scaled(case)
     if case.body.profile is not None:
         shape_of(case.body)
-    return case
+    if case.stroke.pattern is None:
+        return case
+    from fem_squirm.geometry.shapes import posed
+
+    return posed(case)
 
 
 def _to_solve(case: Case) -> Case:

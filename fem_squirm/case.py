@@ -270,6 +270,7 @@ class Case:
             )
         drive = self.body.propulsion
         drive.check(self.stroke)
+        self.stroke.alpha(0)
         if self.pe and self.stroke.still:
             raise InputError(
                 'the stroke "none" has no power to build pe on: give epsilon, or pe_swim if the '

@@ -95,10 +95,16 @@ def _essence(value: Any) -> Any:
 @lru_cache(maxsize=64)
 def stroke_digest(stroke: Stroke) -> bytes:
     """Of the rounded amplitudes, since the last bits of a projection depend on the processor."""
-    size = np.abs(stroke.coefficients).max()
-    steps = np.rint(stroke.coefficients * (1e9 / (size or 1)))
+    if stroke.pattern:
+        return hashlib.sha256(ascii((stroke.name, stroke.pattern)).encode()).digest()
+    values = stroke.coefficients
+    if stroke.deformation:
+        labels, signals = stroke.deformation.labels, stroke.deformation.harmonics
+        values = np.column_stack([labels, signals.reshape(len(labels), -1)])
+    size = np.abs(values).max()
+    steps = np.rint(values * (1e9 / (size or 1)))
     used = np.nonzero(steps)
     table = np.array([*used, steps[used].real, steps[used].imag]).astype("<i8")
-    facts = f"{stroke.name} {size:.9g} {stroke.optimal} {stroke.trajectories is None}"
+    facts = f"{stroke.name} {size:.9g} {stroke.optimal} {not stroke.lagrangian}"
     facts += "" if stroke.slip is None else " slip"
     return hashlib.sha256(table.tobytes() + ascii(facts).encode()).digest()

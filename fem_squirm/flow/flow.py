@@ -84,10 +84,12 @@ class Flow:
         modal: For a slip of its own, the number of rows that are modes. The others are the shapes
             of what those leave.
         singularities: Where the flow is not smooth.
-        detail: The wavenumber along the body of a slip of its own, as a function of θ.
+        wavenumbers: Along the body, of each row beyond `modal`.
+        detail: The wavenumber in θ of a slip of its own, less any carrier, as a function of θ.
         found_slip: The harmonics of the optimal slip, as a function of the place.
         errors: The estimated relative errors of `motion`, under their causes and remedies.
         tail: How much of their sum is the power of modes that are too fine to be kept.
+        power_only: How much more of that sum is an error of the power and efficiency alone.
         notes: What the user should know about the shape.
         capture: The surface that absorbs and its capacitance, if that is not the body itself.
     """
@@ -98,10 +100,12 @@ class Flow:
     strain: float = 0.0
     modal: int | None = None
     singularities: tuple[Singularity, ...] = ()
+    wavenumbers: np.ndarray = field(default_factory=lambda: np.zeros(0))
     detail: Callable[[np.ndarray], np.ndarray] = np.zeros_like
     found_slip: Callable[[np.ndarray], np.ndarray] = np.zeros_like
     errors: dict[str, float] = field(default_factory=dict)
     tail: float = 0.0
+    power_only: float = 0.0
     notes: tuple[str, ...] = ()
     capture: tuple[MappedOutline, float] | None = None
 
@@ -122,6 +126,13 @@ class Flow:
     def surface_singularities(self) -> tuple[Singularity, ...]:
         """Where the concentration is not smooth on the surface that absorbs."""
         return self.capture[0].singularities if self.capture else self.singularities
+
+    @property
+    def spectrum(self) -> tuple[np.ndarray, np.ndarray]:
+        """The wavenumber of each part of the slip, and the amplitude of each of its harmonics."""
+        modes = np.arange(1, len(self.coefficients) - len(self.wavenumbers) + 1)
+        amplitudes = np.abs(self.coefficients) * fourier.weights(self.coefficients.shape[1] - 1)
+        return np.r_[modes, self.wavenumbers], amplitudes
 
     def mobility(self, modes: int) -> Mobility:
         """The speed and power of the first modes. Those that the flow lacks have none."""

@@ -9,7 +9,7 @@ from itertools import count
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fem_squirm import fourier, progress
+from fem_squirm import fourier, limits, progress
 from fem_squirm.case import Body, Case
 from fem_squirm.fields import Grid, GridField
 from fem_squirm.flow.flow import Flow, Sites, stroke_errors
@@ -22,7 +22,7 @@ from fem_squirm.motion import Mobility, Motion
 from fem_squirm.strokes import Stroke
 from fem_squirm.strokes.stroke import power_weights
 
-_NODES = 90_000  # the most that is spent on a flow
+_NODES = 250_000  # the most that is spent on a flow
 _RESOLVED_MODES = 256
 _GROWTH = 1.4
 
@@ -56,14 +56,15 @@ def _streams(sites: Sites, field: GridField, ambient: ArrayLike, decay: int) -> 
 
 
 @progress.task("flow")
-def general_flows(case: Case, tol: float) -> tuple[Flow, Flow]:
-    """Flows of two degrees and domains whose motions agree to `tol`, if that is affordable."""
+def general_flows(case: Case, tol: float, power_tol: float) -> tuple[Flow, Flow]:
+    """Flows of two degrees and domains whose motions agree as asked, if that is affordable."""
     body, shape, drive = mapped_body(case.body), shape_of(case.body), case.body.propulsion
     stroke = case.stroke if drive.slips and not case.stroke.still else None
     endless = stroke and infinite_power(body, stroke)
     tol = 1e-3 if endless else max(tol, 1e-11)
     modes, unresolved = modes_to_resolve(stroke, tol)
-    errors, tail = stroke_errors(case.stroke, unresolved)
+    harmonics, faint = _harmonics_to_keep(case.stroke, tol)
+    errors, tail = stroke_errors(case.stroke, unresolved + faint)
     # Moving the surface changes the area and the volume, by which all is scaled, in proportion.
     sensitivity = 3 * body.outline.area / (4 * np.pi)
     errors["the outline is in doubt between its points: give more of them, with more digits"] = (
@@ -75,24 +76,37 @@ def general_flows(case: Case, tol: float) -> tuple[Flow, Flow]:
     floor, degree = sum(errors.values()), 4 if tol > 1e-5 else 6
     fineness, gap = 0.4 * tol ** (-1 / (2 * degree)), np.inf
     grid = flow_grid(body, stroke, modes, degree, fineness)
+    if stroke and stroke.slip and stroke.slip.carrier:  # a high degree needs fewer nodes a wave
+        degree, fineness = 6, max(1.3, 0.55 * tol ** (-1 / 12))
+        while (
+            _nodes(grid := flow_grid(body, stroke, modes, 6, fineness), 6) > _NODES and fineness > 1
+        ):
+            fineness *= 0.95
+    products = max(case.stroke.modes * (modes > 1), SPLIT_MODES)
     for attempt in count(1):
-        unknowns = int(np.prod(grid.cells)) * (degree + 2) ** 2
-        progress.report(
-            round=attempt, unknowns=unknowns, estimate=gap if attempt > 1 else "to come"
-        )
+        known = gap if attempt > 1 else "to come"
+        progress.report(round=attempt, unknowns=_nodes(grid, degree), estimate=known)
         coarse, fine = (
-            _flow(_stokes(body, level, p, max(case.stroke.modes * (modes > 1), SPLIT_MODES)), case)
+            _flow(_stokes(body, level, p, products), case, harmonics)
             for level, p in ((replace(grid, s=grid.s[:-1]), degree), (grid, degree + 2))
         )
-        last, gap = gap, 1.5 * _gap(coarse.motion, fine.motion, case.strain) + 1e-12
+        gaps = 1.5 * np.array(motion_gaps(coarse.motion, fine.motion, case.strain)) + 1e-12
+        last, gap = gap, float(gaps.max())
         fineness *= _GROWTH
         grid = flow_grid(body, stroke, modes, degree, fineness)
-        spent = abs(gap / last - 1) < 0.1 or np.prod(grid.cells) * (degree + 2) ** 2 > _NODES
-        if gap <= max(tol - floor, floor / 2) or spent or endless:
+        spent = abs(gap / last - 1) < 0.1 or _nodes(grid, degree) > _NODES
+        wanted = np.maximum(np.array([tol, max(tol, power_tol)]) - floor, floor / 2)
+        if (gaps <= wanted).all() or spent or endless:
             break
     errors["the mesh of the flow cannot usefully be made finer: loosen tol"] = gap
     errors |= {endless: np.inf} if endless else {}
-    return coarse, replace(fine, errors=errors, tail=tail, notes=shape.notes)
+    power_only = gap - gaps[0]
+    return coarse, replace(fine, errors=errors, tail=tail, power_only=power_only, notes=shape.notes)
+
+
+def _nodes(grid: Grid, degree: int) -> int:
+    """The unknowns of the finer flow."""
+    return int(np.prod(grid.cells)) * (degree + 2) ** 2
 
 
 def general_mobility(body: Body, modes: int, lagrangian: bool) -> Mobility:
@@ -104,26 +118,27 @@ def general_mobility(body: Body, modes: int, lagrangian: bool) -> Mobility:
     return stokes.swimming(family(mapped, stokes.wall.theta, modes))[0]
 
 
-def slip_detail(body: MappedOutline, stroke: Stroke | None) -> Density:
-    """The wavenumber in θ of the stroke's own slip, where it has one."""
+def slip_detail(body: MappedOutline, stroke: Stroke | None, carried: bool = False) -> Density:
+    """The wavenumber in θ of the stroke's own slip, where it has one, or that of its carrier."""
 
     def wavenumber(theta: np.ndarray) -> np.ndarray:
         if stroke is None or stroke.slip is None:
             return np.zeros_like(theta)
         rate = body.map.stretch(theta) / body.outline.length
-        return stroke.slip.wavenumber(body.map.place(theta)) * rate
+        own = stroke.slip.carried_wavenumber if carried else stroke.slip.wavenumber
+        return own(body.map.place(theta)) * rate
 
     return wavenumber
 
 
-def _flow(stokes: Stokes, case: Case) -> Flow:
+def _flow(stokes: Stokes, case: Case, harmonics: int) -> Flow:
     stroke, drive, wall = case.stroke, case.body.propulsion, stokes.wall
     body, alpha, modal = wall.body, drive.amplitudes(stroke), None
-    singularities = body.singularities
+    singularities, wavenumbers = body.singularities, np.zeros(0)
     if not drive.slips:
         slips = np.zeros((len(alpha), len(wall.theta)))
     elif stroke.slip is None and not stroke.optimal:
-        family = eulerian_slips if stroke.trajectories is None else lagrangian_slips
+        family = lagrangian_slips if stroke.lagrangian else eulerian_slips
         slips = family(body, wall.theta, len(alpha))
     else:
         if stroke.slip is None and not len(body.outline.edges):
@@ -131,10 +146,11 @@ def _flow(stokes: Stokes, case: Case) -> Flow:
         else:
             modes = lagrangian_slips(body, wall.theta, SPLIT_MODES) * np.pi / body.outline.length
         own = stokes.optimal_slip()[:, None] if stroke.slip is None else stroke.slip(wall.place)
-        slips, alpha = split(own, modes, stokes.rho * wall.lengths)
+        slips, alpha, wavenumbers = split(own[:, : harmonics + 1], modes, wall)
         modal, singularities = SPLIT_MODES, singularities + slip_singularities(body, stroke)
     detail = slip_detail(body, stroke if drive.slips else None)
-    flow = Flow(StokesFlows(stokes, slips), drive, alpha, case.strain, modal, singularities, detail)
+    basic = StokesFlows(stokes, slips)
+    flow = Flow(basic, drive, alpha, case.strain, modal, singularities, wavenumbers, detail)
     if stroke.optimal and drive.slips:
         flow = replace(flow, found_slip=stokes.along_wall(slips.T @ alpha))
     return flow
@@ -150,8 +166,22 @@ def modes_to_resolve(stroke: Stroke | None, tol: float) -> tuple[int, float]:
     return modes, float(shares[modes:].sum())
 
 
-def _gap(coarse: Motion, fine: Motion, strain: float) -> float:
-    """The largest relative gap in what `swim` reports. A speed near zero is not held to that."""
+def _harmonics_to_keep(stroke: Stroke, tol: float) -> tuple[int, float]:
+    """The highest harmonic of a slip of its own that matters, and the power's share beyond."""
+    if stroke.slip is None or not stroke.slip.carrier:
+        return stroke.harmonics if stroke.slip is None else limits.STROKE_HARMONICS, 0.0
+    sizes = np.abs(stroke.slip.harmonics).max(axis=0) / stroke.slip.size
+    wavenumbers = 1 + np.abs(stroke.slip.ripples) / np.pi
+    shares = wavenumbers * sizes**2 / (wavenumbers @ sizes**2)
+    kept = needed(shares + sizes / wavenumbers**2, tol / 30)
+    return kept - 1, float(shares[kept:].sum())
+
+
+def motion_gaps(coarse: Motion, fine: Motion, strain: float) -> tuple[float, float]:
+    """The largest relative gap in what `swim` reports: of all else, and of power and efficiency.
+
+    A speed near zero is not held to a relative accuracy.
+    """
     scale = max(fine.velocity_scale, abs(fine.mean_speed), abs(strain)) or 1.0
     speed = np.abs(coarse.speed_harmonics - fine.speed_harmonics).sum() / scale
     mean, force = (
@@ -161,7 +191,8 @@ def _gap(coarse: Motion, fine: Motion, strain: float) -> float:
     power = (coarse.velocity_scale**2 - fine.velocity_scale**2) / (fine.velocity_scale**2 or 1)
     drag, capacitance = coarse.drag / fine.drag - 1, coarse.capacitance / fine.capacitance - 1
     efficiency = (drag + 2 * mean * np.sign(fine.mean_speed) - power) * bool(fine.efficiency)
-    return float(np.abs([speed, mean, force, power, drag, capacitance, efficiency]).max())
+    others = float(np.abs([speed, mean, force, drag, capacitance]).max())
+    return others, float(np.abs([power, efficiency]).max())
 
 
 def flow_grid(
@@ -176,12 +207,14 @@ def flow_grid(
 
     The densities were fitted so that the first grid meets the tolerance on the reference shapes.
     """
-    lagrangian = lagrangian or (stroke is not None and stroke.trajectories is not None)
-    detail = slip_detail(body, stroke)
+    lagrangian = lagrangian or (stroke is not None and stroke.lagrangian)
+    detail, carrier = slip_detail(body, stroke), slip_detail(body, stroke, carried=True)
 
     def wavenumber(theta: np.ndarray) -> np.ndarray:
         rate = np.pi * body.map.stretch(theta) / body.outline.length if lagrangian else 1
-        return np.maximum(modes * np.clip(rate, 0.7, 10), 3 * detail(theta))
+        return np.maximum(
+            modes * np.clip(rate, 0.7, 10), 3 * np.hypot(detail(theta), carrier(theta))
+        )
 
     finest = np.quantile(wavenumber(body.map.angle((np.arange(512) + 0.5) / 512)), 0.99)
 

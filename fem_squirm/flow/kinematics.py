@@ -9,7 +9,7 @@ from fem_squirm.case import Case
 from fem_squirm.flow.flow import Flow, Points
 from fem_squirm.flow.select import flows
 from fem_squirm.flow.slip import modal_slip
-from fem_squirm.geometry.shapes import mapped_body, shape_of
+from fem_squirm.geometry.shapes import mapped_body, posed, shape_of
 from fem_squirm.outlines.offset import offset
 
 _STEP = 1e-6  # of the differences of ψ, whose error is then about 1e-9
@@ -30,7 +30,7 @@ def slip(case: Case, s: np.ndarray, t: np.ndarray) -> np.ndarray:
 
 def slip_harmonics(case: Case, places: np.ndarray) -> np.ndarray:
     """The same, as a row of harmonics for each place."""
-    stroke = case.stroke
+    stroke = posed(case).stroke
     if not case.body.propulsion.slips:
         return np.zeros((len(places), 1))
     if stroke.slip is not None:

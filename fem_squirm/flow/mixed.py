@@ -55,6 +55,8 @@ class MixedSystem:
         every = np.arange(self._system.shape[0])
         self._rows, self._columns = (np.delete(every, 2 * self._wall + i) for i in (1, 0))
         self._lu = sparse_lu(self._system[self._rows][:, self._columns].tocsc(), MPI.COMM_SELF)
+        # A second pass makes up for the lack of pivoting, which tells only on very thin cells.
+        self._passes = 1 + (np.diff(space.conformal[self.body].imag).min() < 1e-5)
 
     def trace(self, edges: np.ndarray, theta: np.ndarray) -> csr_array:
         """The matrix from values on the body to those at θ, for cells with these edges."""
@@ -106,7 +108,7 @@ class MixedSystem:
         return w, values
 
     def _completed(self, flows: np.ndarray, given: np.ndarray) -> np.ndarray:
-        for _ in range(2):  # the second pass makes up for the lack of pivoting
+        for _ in range(self._passes):
             flows[self._columns] += self._lu.solve((given - self._system @ flows)[self._rows])
         return flows
 

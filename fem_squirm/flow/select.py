@@ -8,9 +8,12 @@ from fem_squirm.flow.sphere import SphereFlows
 from fem_squirm.motion import Mobility
 
 
-def flows(case: Case, tol: float) -> tuple[Flow, Flow]:
-    """A flow that is good to about `tol` and a better one, to tell errors by their difference."""
-    coarse, fine = _flows(case, tol)
+def flows(case: Case, tol: float, power_tol: float = 0.0) -> tuple[Flow, Flow]:
+    """A flow that is good to about `tol` and a better one, to tell errors by their difference.
+
+    The power and the efficiency may be off by `power_tol`, if that is more.
+    """
+    coarse, fine = _flows(case, tol, power_tol)
     if not case.body.surface_law.offset:
         return coarse, fine
     from fem_squirm.flow.capture import with_capture_surface
@@ -19,7 +22,7 @@ def flows(case: Case, tol: float) -> tuple[Flow, Flow]:
     return replace(coarse, capture=fine.capture), fine
 
 
-def _flows(case: Case, tol: float) -> tuple[Flow, Flow]:
+def _flows(case: Case, tol: float, power_tol: float) -> tuple[Flow, Flow]:
     if case.body.shape == "sphere" and case.stroke.slip is None:
         drive = case.body.propulsion
         alpha = drive.amplitudes(case.stroke)
@@ -27,8 +30,9 @@ def _flows(case: Case, tol: float) -> tuple[Flow, Flow]:
         exact = Flow(SphereFlows(len(alpha)), drive, alpha, case.strain, errors=errors, tail=tail)
         return exact, exact
     from fem_squirm.flow.general import general_flows
+    from fem_squirm.geometry.shapes import posed
 
-    return general_flows(case, tol)
+    return general_flows(posed(case), tol, power_tol)
 
 
 def mobility(body: Body, modes: int, lagrangian: bool) -> Mobility:

@@ -49,10 +49,10 @@ def infinite_power(body: MappedOutline, stroke: Stroke) -> str | None:
     for place, turn in zip(outline.joints[1:-1], outline.turns[1:-1], strict=True):
         if slip is not None:
             share = magnitude(slip(place)) / slip.size
-        elif stroke.trajectories is None and turn < 0:  # Eulerian modes vanish in a groove
+        elif not stroke.lagrangian and turn < 0:  # Eulerian modes vanish in a groove
             share = np.zeros(())
         else:
-            angle = body.map.angle(place) if stroke.trajectories is None else np.pi * place
+            angle = np.pi * place if stroke.lagrangian else body.map.angle(place)
             modes = slip_modes(stroke.modes, np.array(angle))
             share = magnitude(modes @ stroke.coefficients) / np.sqrt(stroke.power)
         if abs(turn) > SHARP and share > _NO_JUMP:

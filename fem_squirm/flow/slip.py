@@ -64,23 +64,27 @@ def lagrangian_slips(body: MappedOutline, theta: np.ndarray, modes: int) -> np.n
 
 def modal_slip(body: MappedOutline, stroke: Stroke, places: np.ndarray) -> np.ndarray:
     """The harmonics of the slip that the modes of a stroke give, a row for each place."""
-    family = eulerian_slips if stroke.trajectories is None else lagrangian_slips
+    family = lagrangian_slips if stroke.lagrangian else eulerian_slips
     # At a tip the stretch of the map has no value, though the slip has a limit.
     theta = body.map.angle(np.clip(places, 1e-13, 1 - 1e-13))
     return family(body, theta, stroke.modes).T @ stroke.coefficients
 
 
-def split(slip: np.ndarray, modes: np.ndarray, areas: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def split(
+    slip: np.ndarray, modes: np.ndarray, wall: WallPoints
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """A slip as the given modes that fit it best, followed by the shapes of what they leave.
 
     Args:
-        slip: Its harmonics, a row for each point.
+        slip: Its harmonics, a row for each point of the wall.
         modes: A row over the points for each mode.
-        areas: The weight of each point.
 
     Returns:
-        A row over the points for each shape, and a row of harmonics for its amplitude.
+        A row over the points for each mode and shape, a row of harmonics for its amplitude, and
+        the wavenumber of each shape. A shape has the size of the mode K_n with n that wavenumber.
     """
+    rho = wall.body.outline.position(wall.place).imag
+    areas = rho * wall.lengths
     root = np.sqrt(areas / areas.sum())[:, None]
     parts = np.ascontiguousarray(slip, dtype=complex).view(float)
     fitted = np.linalg.lstsq(root * modes.T, root * parts, rcond=1e-6)[0]
@@ -88,5 +92,8 @@ def split(slip: np.ndarray, modes: np.ndarray, areas: np.ndarray) -> tuple[np.nd
     _, sizes, signals = np.linalg.svd(root * remainder, full_matrices=False)
     kept = sizes > 1e-11 * np.linalg.norm(root * parts)
     shapes = (remainder @ signals[kept].T / sizes[kept]).T
-    amplitudes = np.vstack([fitted, sizes[kept, None] * signals[kept]])
-    return np.vstack([modes, shapes]), amplitudes.view(complex)
+    steps = np.maximum(np.diff(wall.place) * wall.body.outline.length, 1e-6)
+    wavenumbers = np.sqrt(1 + np.diff(shapes) ** 2 @ (rho[1:] / steps) / areas.sum())
+    scales = np.sqrt(2 / wavenumbers)[:, None]
+    amplitudes = np.vstack([fitted, sizes[kept, None] * signals[kept] / scales])
+    return np.vstack([modes, shapes * scales]), amplitudes.view(complex), wavenumbers

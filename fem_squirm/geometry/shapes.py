@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 import numpy as np
 
-from fem_squirm.case import Body
+from fem_squirm.case import Body, Case
 from fem_squirm.fields import ConformalMap
 from fem_squirm.fields.grid import Singularity
 from fem_squirm.geometry.conformal import fit_map
 from fem_squirm.geometry.user_mesh import load_mesh
 from fem_squirm.outlines import shapes
 from fem_squirm.outlines.outline import SHARP, Outline, Shape
+from fem_squirm.strokes.stroke import UNIT_SPHERE
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,3 +72,13 @@ def _spheroid(outline: Outline, aspect: float) -> MappedOutline:
     axial, equatorial = aspect ** (2 / 3), aspect ** (-1 / 3)
     series = np.trim_zeros(np.array([axial + equatorial, 0, axial - equatorial]) / 2)
     return MappedOutline(outline, ConformalMap(series))
+
+
+def posed(case: Case) -> Case:
+    """The case with its stroke as it is on its body."""
+    if case.stroke.pattern is None:
+        return case
+    outline = UNIT_SPHERE if case.body.shape == "sphere" else shape_of(case.body).outline
+    stroke, case = case.stroke.on(outline), copy(case)
+    vars(case)["stroke"] = stroke  # a copy keeps any units, which `replace` would bring back
+    return case

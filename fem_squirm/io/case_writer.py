@@ -39,10 +39,12 @@ def write_case(case: Case, folder: Path, mesh: Snapshot | None = None) -> dict[s
 
 def _stroke_keys(stroke: Stroke, folder: Path) -> dict[str, Any]:
     name = one_line(stroke.name)
+    if stroke.pattern:
+        return {"kind": stroke.pattern.kind, "name": name, **vars(stroke.pattern)}
     if stroke.optimal or stroke.still:
         return {"kind": "optimal-slip" if stroke.optimal else "none", "name": name}
     if not (
-        stroke.harmonics or stroke.trajectories or stroke.slip or stroke.notes or stroke.truncation
+        stroke.harmonics or stroke.lagrangian or stroke.slip or stroke.notes or stroke.truncation
     ):
         return {"kind": "modes", "name": name, "alpha": stroke.coefficients[:, 0].real.tolist()}
     write_saved_stroke(stroke, folder / "stroke.npz")

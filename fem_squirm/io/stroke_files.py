@@ -12,6 +12,8 @@ from fem_squirm.io.arrays import read_arrays
 from fem_squirm.io.tables import Layout, Table, read_table
 from fem_squirm.strokes import Stroke
 from fem_squirm.strokes.along_body import from_slip_samples
+from fem_squirm.strokes.deformation import Deformation
+from fem_squirm.strokes.outlines import from_outline_samples
 from fem_squirm.strokes.sampling import PERIOD, unrounded
 from fem_squirm.strokes.slip import Slip
 from fem_squirm.strokes.trajectories import Trajectories
@@ -30,17 +32,20 @@ _TRANSPOSED = (
     "save it with a row for each time, and t in the first column"
 )
 _SLIPS = [Layout(("t", "s", "slip")), Layout(("s", "slip"))]
+_OUTLINES = Layout(("t", "label", "z", "rho"))
+_BY_HEADER = [replace(each, fits=lambda _: False) for each in (*_SLIPS, _OUTLINES)]
 _LAYOUTS = {
     "table": [AMPLITUDES],
     "trajectories": [TRAJECTORIES],
     "slip": _SLIPS,
-    # Only a header tells a table of slips from the others.
-    None: [AMPLITUDES, TRAJECTORIES, *(replace(each, fits=lambda _: False) for each in _SLIPS)],
+    "outlines": [_OUTLINES],
+    # Only a header tells a table of slips or of outlines from the others.
+    None: [AMPLITUDES, TRAJECTORIES, *_BY_HEADER],
 }
 
 
 def read_stroke(path: Path, kind: str | None = None, period: float = PERIOD) -> Stroke:
-    """The stroke in a file of the kind "table", "trajectories" or "slip"; by default, of any."""
+    """The stroke in a table of one of the kinds in `_LAYOUTS`; by default, of any."""
     period = number("period", period, above=0)
     table = read_table(path, *_LAYOUTS[kind])
     try:
@@ -53,6 +58,9 @@ def read_stroke(path: Path, kind: str | None = None, period: float = PERIOD) -> 
 def _stroke_of(table: Table, period: float, name: str) -> Stroke:
     if "slip" in table.columns:
         return from_slip_samples(table["s"], table["slip"], table.columns.get("t"), period, name)
+    if "label" in table.columns:
+        columns = table["label"], table["z"], table["rho"]
+        return from_outline_samples(table["t"], *columns, period, name)
     if table.layout is AMPLITUDES:
         return strokes.from_samples(table["t"], table.columns, period=period, name=name)
     times = _times(table, period)
@@ -85,7 +93,11 @@ def write_saved_stroke(stroke: Stroke, path: Path) -> None:
         "optimal": np.array(stroke.optimal),
         "tail": np.array(stroke.tail),
         "flaw": np.array(stroke.flaw),
+        "material": np.array(stroke.material),
     }
+    if stroke.deformation is not None:
+        own = vars(stroke.deformation)
+        arrays |= {name: own[name] for name in ("labels", "angles", "harmonics")}
     if stroke.slip is not None:
         arrays |= {"places": stroke.slip.places, "slip": stroke.slip.harmonics}
     if stroke.trajectories is not None:
@@ -107,6 +119,10 @@ def read_saved_stroke(path: Path) -> Stroke:
             Slip(arrays["places"], arrays["slip"]) if "slip" in arrays else None,
             float(arrays.get("tail", 0.0)),
             str(arrays.get("flaw", "")),
+            material=bool(arrays.get("material", False)),
+            deformation=Deformation(arrays["labels"], arrays["angles"], arrays["harmonics"])
+            if "angles" in arrays
+            else None,
         )
     except (KeyError, TypeError) as error:
         raise InputError(f"{path} is not a saved stroke: {error}") from None

@@ -22,6 +22,7 @@ def _table(kind: str | None, file: str, period: float = PERIOD) -> Stroke:
 
 KINDS: dict[str, Callable[..., Stroke]] = {
     "wave": strokes.wave,
+    "metachronal": strokes.metachronal,
     "modes": strokes.steady,
     "table": partial(_table, "table"),
     "trajectories": partial(_table, "trajectories"),

@@ -10,7 +10,7 @@ from fem_squirm import fourier
 from fem_squirm.optimization import measures
 from fem_squirm.optimization.space import Candidate
 from fem_squirm.optimization.surface import Surface, SurfaceGrid
-from fem_squirm.strokes import Stroke, metachronal
+from fem_squirm.strokes import Stroke, stretching
 from fem_squirm.strokes.stroke import power_weights
 
 _WATCHED_POINTS = 128
@@ -20,7 +20,7 @@ _STRETCH_CHARGE = 20.0
 
 @dataclass(frozen=True, eq=False)
 class LagrangianSpace:
-    """The strokes of `strokes.metachronal`, on a grid.
+    """The strokes of `strokes.stretching`, on a grid.
 
     A sharper front is always a little cheaper, so there is no best stroke until the sharpness is
     bounded too. It is a bound and not a charge, so that all objectives choose from the same
@@ -98,4 +98,4 @@ class LagrangianSpace:
 
     def stroke(self, x: np.ndarray, name: str) -> Stroke:
         """The stroke, projected on as many modes as its power needs."""
-        return metachronal.stroke(x.reshape(self.shape), self.max_angle, name)
+        return stretching.stroke(x.reshape(self.shape), self.max_angle, name)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from fem_squirm import fourier
-from fem_squirm.strokes import metachronal
+from fem_squirm.strokes import stretching
 from fem_squirm.strokes.projection import quadrature
 
 
@@ -34,9 +34,9 @@ class SurfaceGrid:
     def of(points: int, times: int) -> SurfaceGrid:
         """The grid of this size."""
         labels, weights = quadrature(points)
-        series = metachronal.interpolant(np.eye(points))
+        series = stretching.interpolant(np.eye(points))
         slopes = chebyshev.chebvander(labels, points - 2) @ chebyshev.chebder(series)
-        return SurfaceGrid(labels, weights, metachronal.integral(labels, series).T, slopes.T, times)
+        return SurfaceGrid(labels, weights, stretching.integral(labels, series).T, slopes.T, times)
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +56,7 @@ class Surface:
     @staticmethod
     def of(parameters: np.ndarray, grid: SurfaceGrid) -> Surface:
         """The surface of a metachronal stroke. Rates are exact, not differences of samples."""
-        harmonics = metachronal.log_stretch(parameters, grid.labels)
+        harmonics = stretching.log_stretch(parameters, grid.labels)
         g = fourier.synthesise(harmonics, grid.times).T.copy()
         rate = fourier.synthesise(fourier.derivative(harmonics), grid.times).T.copy()
         # The floor keeps a wild trial step of the line search finite.
@@ -79,4 +79,4 @@ class Surface:
         highest = parameters.shape[1] // 2 - 1
         spectra = np.fft.rfft([by_g.T, by_rate.T])[..., : highest + 1]
         seed = (spectra[0] - fourier.derivative(spectra[1])) * fourier.weights(highest)
-        return metachronal.log_stretch_pullback(parameters, grid.labels, seed)
+        return stretching.log_stretch_pullback(parameters, grid.labels, seed)

@@ -9,17 +9,21 @@ from fem_squirm.strokes.eulerian import (
     optimal_slip,
     steady,
 )
-from fem_squirm.strokes.lagrangian import from_trajectories, from_trajectory_samples, wave
+from fem_squirm.strokes.lagrangian import from_trajectories, from_trajectory_samples
+from fem_squirm.strokes.outlines import from_outlines
 from fem_squirm.strokes.stroke import Stroke
+from fem_squirm.strokes.waves import metachronal, wave
 
 __all__ = [
     "Stroke",
     "from_fourier",
     "from_function",
+    "from_outlines",
     "from_samples",
     "from_slip",
     "from_trajectories",
     "from_trajectory_samples",
+    "metachronal",
     "named",
     "optimal_slip",
     "steady",

@@ -1,6 +1,7 @@
 """Strokes given by their slip along the body."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -67,7 +68,7 @@ def stroke_of(
     if not sizes.any():
         raise InputError("the stroke is all zero: the surface does not move")
     kept = np.flatnonzero(sizes > 1e-13 * sizes.max())[-1] + 1
-    slip = Slip(slip.places, slip.harmonics[:, :kept])
+    slip = replace(slip, harmonics=slip.harmonics[:, :kept])
     mu, weights = quadrature(8 * _MODES)
     modes = slip_modes(_MODES, np.arccos(mu))
     alpha = (modes * weights) @ slip(np.arccos(mu) / np.pi) / (modes**2 @ weights)[:, None]

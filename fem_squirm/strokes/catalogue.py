@@ -9,16 +9,16 @@ from importlib.resources import files
 import numpy as np
 
 from fem_squirm.errors import choice
-from fem_squirm.strokes import metachronal
+from fem_squirm.strokes import stretching
 from fem_squirm.strokes.eulerian import optimal_slip, steady
-from fem_squirm.strokes.lagrangian import wave
 from fem_squirm.strokes.random import KINDS
 from fem_squirm.strokes.stroke import Stroke
+from fem_squirm.strokes.waves import wave
 
 
 def _stroke_a() -> Stroke:
     data = json.loads((files("fem_squirm.strokes") / "data" / "A.json").read_text("utf-8"))
-    return metachronal.stroke(np.array(data["parameters"]), data["max_angle"], "A")
+    return stretching.stroke(np.array(data["parameters"]), data["max_angle"], "A")
 
 
 WAVES = {"B": {"amplitude": 1 / 3, "wavenumber": 1}, "C": {"amplitude": 1 / 3, "wavenumber": 0}}

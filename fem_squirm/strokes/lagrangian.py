@@ -93,15 +93,8 @@ def from_trajectory_samples(
     return _stroke(paths, name, doubt, flaw, notes)
 
 
-def wave(amplitude: float = 1 / 3, wavenumber: float = 1, *, name: str = "wave") -> Stroke:
-    """The progressive wave ξ = μ0 + A (1 − μ0²) cos(k μ0 − t), for which ⟨U⟩ = 4A²k/15."""
-    a, k = number("amplitude", amplitude), number("wavenumber", wavenumber, -100, 100)
-    # ∂ξ/∂μ0 has the least value 1 − |A| √(4μ0² + k²(1 − μ0²)²) over time.
-    most = 1 / max(2, abs(k))
-    if abs(a) > most:
-        raise InputError(
-            f"trajectories cross: with wavenumber {k:g} the amplitude must not exceed {most:g}"
-        )
+def wave(a: float, k: float, name: str) -> Stroke:
+    """The stroke ξ = μ0 + a (1 − μ0²) cos(k μ0 − t), whose trajectories must not cross."""
     ripple = a / 2 * (1 - _LABELS**2) * np.exp(-1j * k * _LABELS)
     return _stroke(Trajectories(_LABELS, np.column_stack([_LABELS, ripple])), name)
 
@@ -159,12 +152,17 @@ def _check(
         if abs(path[worst] - pole) > _ROUNDING + slack:
             raise InputError(
                 f"the pole mu0 = {pole} must stay put, but is at mu = {path[worst]:.6g} "
-                f"when t = {times[worst]:.4g}"
+                f"when t = {times[worst]:.4g}: taper the motion to the poles, for example by "
+                "multiplying the displacement mu − mu0 by 1 − mu0²"
             )
     gaps = np.diff(positions, axis=0)
     if gaps.min() < -1e-14 - slack:
         i, j = np.unravel_index(np.argmin(gaps), gaps.shape)
+        # Scaling the displacement about the mean position scales the departure of each gap.
+        means = gaps.mean(axis=1, keepdims=True)
+        most = np.min((means / np.maximum(means - gaps, 1e-300))[gaps < 0])
+        remedy = f": scale the amplitude by {np.floor(most * 1000) / 1000:g} or less"
         raise InputError(
             f"trajectories cross: the points mu0 = {labels[i]:.6g} and {labels[i + 1]:.6g} "
-            f"have changed places at t = {times[j]:.4g}"
+            f"have changed places at t = {times[j]:.4g}{remedy * bool(most >= 1e-3)}"
         )

@@ -26,14 +26,23 @@ class Slip:
     Attributes:
         places: Increasing s, from 0 to 1.
         harmonics: A row of the slip's harmonics in time for each place.
+        carrier: Harmonic k of the table is multiplied by exp(ik·carrier·s). So the table of a
+            travelling wave is its envelope, which is smooth however short the wave is.
     """
 
     places: np.ndarray
     harmonics: np.ndarray
+    carrier: float = 0.0
 
-    def __call__(self, s: ArrayLike, derivative: int = 0) -> np.ndarray:
-        """The harmonics of the slip or of a derivative by s, along a new last axis."""
-        return self._evaluate(self._splines, np.asarray(s, dtype=float), derivative)
+    def __call__(self, s: ArrayLike) -> np.ndarray:
+        """The harmonics of the slip, along a new last axis."""
+        s = np.asarray(s, dtype=float)
+        return self._envelope(s) * np.exp(1j * s[..., None] * self.ripples)
+
+    @property
+    def ripples(self) -> np.ndarray:
+        """The wavenumber in s that the carrier gives to each harmonic."""
+        return self.carrier * np.arange(self.harmonics.shape[1])
 
     @property
     def size(self) -> float:
@@ -70,13 +79,23 @@ class Slip:
         It is judged by splines of another degree. The power weighs the slope as well as the slip.
         """
         s = (self.places[1:] + self.places[:-1]) / 2
-        gaps = magnitude(self(s) - self._evaluate(self._fitted(other=True), s, 0)) / self.size
+        gaps = (
+            magnitude(self._envelope(s) - self._evaluate(self._fitted(other=True), s, 0))
+            / self.size
+        )
         return float(8 * gaps @ np.diff(self.places) + gaps @ gaps)
 
     def wavenumber(self, s: np.ndarray) -> np.ndarray:
-        """How fast the slip varies with s, with faint ripples counted for less."""
-        rates = [(magnitude(self(s, order)) / self.size) ** (1 / order) for order in (3, 4)]
+        """How fast the table varies with s, with faint ripples counted for less."""
+        rates = [(magnitude(self._envelope(s, n)) / self.size) ** (1 / n) for n in (3, 4)]
         return np.maximum(*rates)
+
+    def carried_wavenumber(self, s: np.ndarray) -> np.ndarray:
+        """The same for the carrier."""
+        return (magnitude(self._envelope(s) * self.ripples**4) / self.size) ** (1 / 4)
+
+    def _envelope(self, s: np.ndarray, derivative: int = 0) -> np.ndarray:
+        return self._evaluate(self._splines, s, derivative)
 
     @cached_property
     def _breaks(self) -> list[tuple[int, int]]:

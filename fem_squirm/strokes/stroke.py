@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any, ClassVar, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from fem_squirm import fourier, limits
 from fem_squirm.errors import InputError
+from fem_squirm.strokes.deformation import Deformation
 from fem_squirm.strokes.slip import Slip
 from fem_squirm.strokes.trajectories import Trajectories
 
@@ -30,6 +32,43 @@ def slip_modes(modes: int, theta: np.ndarray) -> np.ndarray:
     return slips
 
 
+class Meridian(Protocol):
+    """What a pattern needs of a body: see `outlines.outline.Outline`."""
+
+    @property
+    def length(self) -> float: ...
+
+    @property
+    def turns(self) -> np.ndarray: ...
+
+    def position(self, s: np.ndarray) -> np.ndarray: ...
+
+    def tangent(self, s: np.ndarray) -> np.ndarray: ...
+
+
+class _UnitSphere:
+    length, turns = np.pi, np.zeros(2)
+
+    def position(self, s: np.ndarray) -> np.ndarray:
+        return np.exp(1j * np.pi * s)
+
+    def tangent(self, s: np.ndarray) -> np.ndarray:
+        return 1j * self.position(s)
+
+
+UNIT_SPHERE = _UnitSphere()
+
+
+class Pattern(Protocol):
+    """A recipe whose stroke depends on the body. Its fields are the keys of its `kind`."""
+
+    kind: ClassVar[str]
+    __dataclass_fields__: ClassVar[dict[str, Any]]
+
+    def on(self, outline: Meridian) -> Stroke:
+        """The stroke on this body."""
+
+
 @dataclass(frozen=True, eq=False)
 class Stroke:
     """The surface velocity u_θ = Σ α_n(t) K_n(μ), of period 2π.
@@ -47,6 +86,9 @@ class Stroke:
         tail: The part of `truncation` that is the power of the modes that were cut off.
         flaw: What the rest of `truncation` comes from, and what to do about it.
         still: Whether this is the stroke "none", whose amplitudes are all zero on purpose.
+        material: Whether the modes are those of trajectories, although there are none.
+        deformation: The motion of a surface that changes shape. Such a stroke has no modes.
+        pattern: What the stroke was made from, if it must be made again for each body.
     """
 
     coefficients: np.ndarray = field(repr=False)
@@ -59,6 +101,9 @@ class Stroke:
     tail: float = field(default=0.0, repr=False)
     flaw: str = field(default="", repr=False)
     still: bool = field(default=False, repr=False)
+    material: bool = field(default=False, repr=False)
+    deformation: Deformation | None = field(default=None, repr=False)
+    pattern: Pattern | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         c = np.array(self.coefficients, dtype=complex)
@@ -75,7 +120,7 @@ class Stroke:
         if c[:, 0].imag.any():
             raise InputError("the mean of each mode (harmonic 0) must be real")
         size = np.abs(c).max()
-        if size == 0 and not self.still:
+        if size == 0 and not (self.still or self.deformation):
             raise InputError('the stroke is all zero: for a surface at rest, use the stroke "none"')
         if size and not 1e-30 < size < 1e30:
             raise InputError(f"the stroke's amplitudes are of order {size:.0e}: rescale them")
@@ -95,25 +140,66 @@ class Stroke:
     @property
     def harmonics(self) -> int:
         """The highest harmonic; 0 for a steady stroke."""
-        return self.coefficients.shape[1] - 1
+        return self.deformation.top if self.deformation else self.coefficients.shape[1] - 1
+
+    @property
+    def lagrangian(self) -> bool:
+        """Whether its modes move material points alike on every body, by the length along it."""
+        return self.material or self.trajectories is not None
+
+    def on(self, outline: Meridian) -> Stroke:
+        """The stroke as it is on this body, which is itself unless it has a pattern."""
+        return replace(self.pattern.on(outline), name=self.name) if self.pattern else self
+
+    def mean(self, body: object = None) -> Stroke:
+        """The steady stroke whose slip is the mean over time of this one's, at each place.
+
+        It is that on every body, so the `body` may be left out.
+        """
+        mean, name = self._amplitudes[:, :1], f"mean of {self.name}"
+        if not self.harmonics:
+            return self
+        if self.pattern:
+            averaged = replace(self.pattern, averaged=True)  # type: ignore[misc]
+            return replace(averaged.on(UNIT_SPHERE), name=name)
+        if np.abs(mean).max() < 1e-12 * np.abs(self.coefficients).max():
+            return Stroke(np.zeros((3, 1)), name, still=True)
+        slip = self.slip and Slip(self.slip.places, self.slip.harmonics[:, :1])
+        return replace(
+            self,
+            coefficients=mean,
+            name=name,
+            trajectories=None,
+            slip=slip,
+            material=self.lagrangian,
+        )
+
+    @property
+    def _amplitudes(self) -> np.ndarray:
+        if self.deformation:
+            raise InputError(
+                f'the stroke "{self.name}" changes the shape of the body, so it has no modes or '
+                "mean slip: `swim` gives its speed, power and efficiency"
+            )
+        return self.coefficients
 
     def alpha(self, t: ArrayLike) -> np.ndarray:
         """α_n(t), with the modes along the first axis."""
-        return fourier.evaluate(self.coefficients, t)
+        return fourier.evaluate(self._amplitudes, t)
 
     def speed(self, t: ArrayLike) -> np.ndarray:
         """U(t) = α_1(t)."""
-        return fourier.evaluate(self.coefficients[0], t)
+        return fourier.evaluate(self._amplitudes[0], t)
 
     @property
     def mean_speed(self) -> float:
         """⟨U⟩."""
-        return float(self.coefficients[0, 0].real)
+        return float(self._amplitudes[0, 0].real)
 
     @property
     def power(self) -> float:
         """𝒫 = Σ γ_n ⟨α_n²⟩: the mean rate of working over 12πμa³ω²."""
-        squares = fourier.mean_product(self.coefficients, self.coefficients)
+        squares = fourier.mean_product(self._amplitudes, self._amplitudes)
         return float(power_weights(self.modes) @ squares)
 
     @property

@@ -145,9 +145,9 @@ def _gave_up(best: Estimated, case: Case, why: str) -> Estimated:
 def _first_plan(case: Case, tol: float) -> tuple[_Plan, Scales]:
     # The error of the flow at a point is far above that of its power, which the tolerance is for.
     flow_tol = tol / (4 if case.field_tol is None else 400)
-    pair = flows(case, flow_tol)
+    pair = flows(case, flow_tol, flow_tol * (4 if case.pe is None else 2))
     # There is no use in a mesh that is far better than the flow that it carries.
-    tol = max(tol, min(sum(pair[1].errors.values()) - pair[1].tail, 1) / 1000)
+    tol = max(tol, min(sum(pair[1].errors.values()) - pair[1].tail - pair[1].power_only, 1) / 1000)
     epsilon, law = case.epsilon_for(pair[1].motion), case.body.surface_law
     scales = Scales(pair[1], epsilon, tol, law, _BEYOND_FIELD * case.field_radius)
     # c at a point converges at half the order of J.

@@ -120,9 +120,10 @@ def budget(coarse: Solution, fine: Solution, scales: Scales) -> dict[str, Uncert
     # Of an exact flow only the power can be off, and so ε. J grows no faster than √ε, or than Pe.
     weight = min(0.5, scales.pe) if flow.basic.exact else 1
     # Modes that are too fine to keep cost power, but hardly stir: they act on J through ε alone.
-    idle = 0.0 if case.pe is not None else flow.tail * (1 - scales.mixing_per_power)
+    idle = flow.tail * (1 - scales.mixing_per_power) + flow.power_only
+    idle = idle if case.pe is None else flow.power_only / 2
     flat = {
-        "the modes left out": float(scales.mixing_effects[discrete.level.modes :].sum()),
+        "the modes left out": scales.left_out(discrete.level.modes),
         "the linear solver and round-off": 3 * fine.state.residual + _ROUND_OFF,
         FLOW: (flow.motion.error_estimate - idle) * weight,
     }

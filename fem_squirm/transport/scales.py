@@ -60,7 +60,7 @@ class Scales:
     @property
     def mixing_per_power(self) -> float:
         """The effect on J of the mixing by modes beyond the last, over their share of the power."""
-        n = min(len(self.flow.coefficients), 256)
+        n = min(self.flow.spectrum[0].max(), 256)
         return min(1.0, self.pe**2 * self.gradient / (4 * n**4))
 
     def modes(self, resolved: int) -> int:
@@ -78,6 +78,20 @@ class Scales:
     def mixing_modes(self) -> int:
         """The modes that matter to second order."""
         return needed(self.mixing_effects, self.tol / 8)
+
+    @property
+    def finest(self) -> float:
+        """The greatest wavenumber that the mesh must follow. A strong one counts for more."""
+        if self.flow.modal is None:
+            return self.mixing_modes
+        excess = self.mixing_effects / (self.tol / 32)
+        return float((self.flow.spectrum[0] * excess**0.1)[excess > 1].max(initial=0))
+
+    def left_out(self, modes: int) -> float:
+        """The mixing by the parts of the slip that are not kept, or are too fine for the mesh."""
+        if self.flow.modal is None:
+            return float(self.mixing_effects[modes:].sum())
+        return float(self.mixing_effects[self.flow.spectrum[0] > max(self.finest, 12)].sum())
 
     def reach(self, modes: int) -> int:
         """The highest harmonic of the first modes that could matter at all."""
@@ -130,7 +144,9 @@ class Scales:
         # Fluid that flows into a capture surface makes a layer of thickness 1/(εu).
         offset = self.law.offset / (1 + self.law.offset)
         inflow = self.epsilon * offset * (self.flow.slip_scale + offset * self.flow.shear_scale)
-        steepness = _rounded(max(self.gradient, stokes_layer, self.mixing_modes / 2, inflow))
+        own = self.flow.modal is not None  # its wavenumbers are along the body, and not in θ
+        size = self.flow.map.length / np.pi if own else 1
+        steepness = _rounded(max(self.gradient, stokes_layer, self.finest * size / 2, inflow))
         fineness = max(0.3 * self.tol ** (-1 / (2 * degree)), 1.05)
         radius = max(_rounded(1.4 * self.radius()), self.least_radius)
         strain = self.epsilon * abs(self.flow.strain)
@@ -143,7 +159,7 @@ class Scales:
         decades = np.round(np.log10(1 + stream) * 2) / 2
         inner = np.clip(2 * (decades - 1), 0, 3)  # for the outer edge of a thin layer
         narrowing = 1 + decades * (0.16 if stokes_layer else 0.05)
-        ripples = np.round(self.mixing_modes / (degree * fineness)) / 2.5
+        ripples = np.round(self.finest / (degree * fineness)) / 2.5
 
         def radial(s: np.ndarray) -> np.ndarray:
             layer = 0.9 / (1 / steepness + s) + inner * np.exp(-2 * s)
@@ -153,9 +169,8 @@ class Scales:
             # Both poles: the wake of the adjoint points upstream.
             poles = 1 / (wake + theta) + 1 / (wake + np.pi - theta)
             poles += (strain > 0) / (wake + np.abs(theta - np.pi / 2))  # a strain has a wake there
-            slip = np.maximum(
-                ripples, (not self.flow.capture) * self.flow.detail(theta) / (degree * fineness)
-            )
+            detail = 0 if self.flow.capture else self.flow.detail(theta) / (degree * fineness)
+            slip = np.maximum(ripples * (self.flow.map.stretch(theta) if own else 1), detail)
             return np.maximum(narrowing * (0.6 + 0.45 * poles), slip)
 
         # The concentration is smoother than the flow that carries it.
@@ -167,14 +182,13 @@ class Scales:
 
     @property
     def _amplitudes(self) -> np.ndarray:
-        coefficients = self.flow.coefficients
-        return np.abs(coefficients) * fourier.weights(coefficients.shape[1] - 1)
+        return self.flow.spectrum[1]
 
     @property
     def _damping(self) -> tuple[np.ndarray, np.ndarray]:
-        modes, harmonics = self.flow.coefficients.shape
-        n = np.arange(1, modes + 1)[:, None]
-        return n, np.hypot(n**2, np.arange(harmonics) * self.epsilon)
+        wavenumbers, amplitudes = self.flow.spectrum
+        n = wavenumbers[:, None]
+        return n, np.hypot(n**2, np.arange(amplitudes.shape[1]) * self.epsilon)
 
 
 def _rounded(length: float) -> float:

@@ -108,9 +108,18 @@ def as_result(estimated: Estimated, start: float, adjoint: bool = False) -> Resu
         unknowns=discrete.space.size * (2 * solution.harmonics + 1),
         seconds=time.perf_counter() - start,
         resolution=discrete.level.resolution,
-        notes=discrete.flow.notes,
+        notes=discrete.flow.notes + _power_note(estimated),
         fields=fields,
     )
+
+
+def _power_note(estimated: Estimated) -> tuple[str, ...]:
+    """Where ε is given, ⟨J⟩ can be known better than the power is."""
+    discrete = estimated.solution.discrete
+    error = discrete.flow.motion.error_estimate
+    if estimated.reason or error <= 2 * discrete.case.tol or discrete.case.pe is not None:
+        return ()
+    return (f"`power`, `efficiency` and `pe` are good to {error:.1e}. ⟨J⟩ does not rest on them.",)
 
 
 def _unsolved(solution: Solution, adjoint: bool) -> str | None:

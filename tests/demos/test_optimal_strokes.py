@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pytest
 
-from fem_squirm.strokes import metachronal
+from fem_squirm.strokes import stretching
 
 
 @pytest.fixture(scope="module")
@@ -28,5 +28,5 @@ def test_the_feeder_and_the_swimmer_feed_nearly_alike(demo, out):
 def test_the_remade_stroke_a_has_the_papers_efficiency(demo, out):
     assert demo("make_stroke_a").main(out, quick=True)["converged"]
     data = json.loads((out / "A.json").read_text())
-    stroke = metachronal.stroke(np.array(data["parameters"]), data["max_angle"], "A")
+    stroke = stretching.stroke(np.array(data["parameters"]), data["max_angle"], "A")
     assert stroke.efficiency == pytest.approx(0.22, abs=5e-3)

@@ -6,7 +6,7 @@ from numpy.polynomial import legendre
 
 import fem_squirm as fs
 from fem_squirm import fourier
-from fem_squirm.strokes import metachronal, projection
+from fem_squirm.strokes import projection, stretching
 
 
 def ripple(mu0, t, amplitude=1 / 3, wavenumber=1):
@@ -97,7 +97,7 @@ def test_a_wave_that_crosses_and_a_table_with_a_hole_are_refused():
 
 def test_a_violent_metachronal_stroke_is_drawn_in_and_does_not_cross():
     parameters = np.array([[0, 0, 40.0, 0], [0, 2, 0, 0]])
-    stroke = metachronal.stroke(parameters, 20, "violent")
+    stroke = stretching.stroke(parameters, 20, "violent")
     assert 19.99 < stroke.max_angle <= 20
     assert np.diff(fourier.synthesise(stroke.trajectories.harmonics, 512), axis=0).min() > 0
 

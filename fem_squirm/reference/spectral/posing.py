@@ -136,7 +136,7 @@ def _slips(case: Case, outline: Outline, alpha: np.ndarray, cut: bool = False) -
         if cut:
             return kinds.lagrangian(outline, alpha * np.pi / outline.length)
         return kinds.given(stroke.slip, alpha)
-    return (kinds.eulerian if stroke.trajectories is None else kinds.lagrangian)(outline, alpha)
+    return (kinds.lagrangian if stroke.lagrangian else kinds.eulerian)(outline, alpha)
 
 
 def _move(case: Case, slips: kinds.Slips, flows: Flows, capacitance: float) -> Motion:

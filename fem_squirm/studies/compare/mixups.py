@@ -142,7 +142,7 @@ def _distinct(
 
 def _may_be_blakes(case: Case) -> bool:
     stroke = case.stroke
-    modes = stroke.trajectories is None and stroke.slip is None and not stroke.still
+    modes = not stroke.lagrangian and stroke.slip is None and not stroke.still
     return stroke.modes > 1 and modes and case.body.propulsion.slips
 
 
