@@ -263,7 +263,7 @@ class Case:
         schema.validate(self)
         if self.physical is not None:
             return  # the rest is checked once the case has been made dimensionless
-        for name, value in schema.quantities(self).items():
+        for name, value in (schema.quantities(self) | self.stroke.quantities).items():
             raise InputError(
                 f'{name.rpartition(".")[2]} = "{value}" has units, so the case needs [physical] in '
                 f"place of {given[0]}: give that, or a plain number"

@@ -92,7 +92,9 @@ class Scales:
         if value.kind == "length":
             return value.si / a
         if not self.omega:
-            raise InputError(f'"{value}" needs a time scale, which a speed of zero does not give')
+            raise InputError(
+                f'"{value}" needs a unit of time, which `speed` cannot give here: give `frequency`'
+            )
         stokes = 6 * math.pi * physical.mu * a**2 * self.omega
         unit = {
             "rate of strain": self.omega,

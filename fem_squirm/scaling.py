@@ -15,6 +15,8 @@ from fem_squirm.motion import Motion
 from fem_squirm.outlines.outline import Outline
 from fem_squirm.physical import Physical, Scales
 from fem_squirm.strokes import Stroke
+from fem_squirm.strokes.stroke import UNIT_SPHERE
+from fem_squirm.strokes.waves import Metachronal, rounded_down
 from fem_squirm.units import Quantity, handy
 
 _SECTIONS = ("body", "resolution")
@@ -40,6 +42,7 @@ def with_scales(asked: Case, scales: Scales) -> Case:
         peclet = {"epsilon": scales.omega * a**2 / physical.diffusivity.si}
     sections = {name: _numbers(getattr(asked, name), scales, physical) for name in _SECTIONS}
     changes: dict[str, Any] = sections | peclet | {"physical": None}
+    changes["stroke"] = _stroke(asked.stroke, scales, physical)
     return _numbers(asked, scales, physical, **changes).standing_for(asked, scales)
 
 
@@ -51,6 +54,22 @@ def _numbers[T](values: T, scales: Scales, medium: Physical, **changes: Any) -> 
         return replace(values, **numbers | changes) if own or changes else values  # type: ignore[type-var]
     except InputError as error:
         raise _in_context(error, own, scales) from None
+
+
+def _stroke(stroke: Stroke, scales: Scales, medium: Physical) -> Stroke:
+    """The stroke with a number for each of its quantities, and with any fitted mean slip."""
+    wave = stroke.pattern
+    if not isinstance(wave, Metachronal) or not (stroke.quantities or scales.mean_slip is not None):
+        return stroke
+    fitted = {} if scales.mean_slip is None else {"mean_slip": scales.mean_slip}
+    plain = _numbers(wave, scales, medium, **fitted)
+    if "amplitude" in stroke.quantities and abs(plain.amplitude) >= plain.greatest_amplitude:
+        most = handy(rounded_down(plain.greatest_amplitude * scales.radius), "m")
+        raise InputError(
+            f'trajectories cross at amplitude = "{wave.amplitude}": the greatest amplitude is '
+            f"{most}, and half of that is far quicker to solve"
+        )
+    return replace(plain.on(UNIT_SPHERE), name=stroke.name)
 
 
 def _in_context(error: InputError, given: dict[str, Quantity], scales: Scales) -> InputError:
@@ -103,13 +122,14 @@ def _between_poles(outline: Outline) -> float:
 
 def _with_time(asked: Case, physical: Physical, size: Scales) -> Scales:
     """The scales, with that of time."""
-    timed = [q for q in schema.quantities(asked).values() if q.kind != "length"]
+    quantities = schema.quantities(asked) | asked.stroke.quantities
+    timed = [value for value in quantities.values() if value.kind != "length"]
     if asked.stroke.still and physical.frequency is None:
         return _time_without_a_stroke(asked, physical, size, timed)
     if physical.frequency is not None:
         scales = replace(size, omega=2 * math.pi * physical.frequency.si)
         if physical.speed is not None:
-            return _with_both(asked, physical, scales)
+            return _with_meaning_of_speed(asked, _with_both(asked, physical, scales))
         if not (asked.stroke.harmonics or asked.stroke.still):
             unit = _as_speed(scales.radius * 2 * math.pi * physical.frequency.si)
             note = f"The stroke is steady: `frequency` only sets its unit of speed, aω = {unit}."
@@ -126,6 +146,10 @@ def _with_time(asked: Case, physical: Physical, size: Scales) -> Scales:
             "a stroke with no net swimming cannot take its pace from `speed`: give `frequency`"
         )
     scales = replace(size, omega=physical.speed.si / (size.radius * abs(own)), error=error)
+    return _with_meaning_of_speed(asked, scales)
+
+
+def _with_meaning_of_speed(asked: Case, scales: Scales) -> Scales:
     if asked.body.propulsion.stays:
         return _noted(scales, "The body is held: `speed` is that at which it would swim if let go.")
     if asked.body.force:
@@ -162,24 +186,69 @@ def _time_without_a_stroke(
 
 
 def _with_both(asked: Case, physical: Physical, scales: Scales) -> Scales:
-    """The frequency sets the pace, so the speed must be the one that follows from it."""
+    """The frequency sets the pace, so the speed must follow from it, or from a fitted mean slip."""
     assert scales.omega is not None
+    wave = asked.stroke.pattern
+    if isinstance(wave, Metachronal) and not wave.mean_slip:
+        return _with_mean_slip(asked, physical, scales)
+    other = 'use kind = "metachronal", whose mean slip is fitted to both'
+    if isinstance(wave, Metachronal):
+        other = "leave out `mean_slip`, which is then fitted to both"
     actual = abs(_own_speed(asked, physical, scales)[0]) * scales.radius * scales.omega
     if abs(actual - physical.speed.si) > _CONSISTENT * physical.speed.si:
         raise InputError(
             f'at frequency = "{physical.frequency}" this stroke moves the body at '
             f'{_as_speed(actual)}, not at speed = "{physical.speed}": give only one of `speed` '
-            'and `frequency`, or use kind = "metachronal", whose mean slip is fitted to both'
+            f"and `frequency`, or {other}"
         )
     if abs(actual - physical.speed.si) > asked.tol * physical.speed.si:
         return _noted(scales, f"`frequency` set the pace, which gives {_as_speed(actual)}.")
     return scales
 
 
+def _with_mean_slip(asked: Case, physical: Physical, scales: Scales) -> Scales:
+    """The scales, with the mean slip at which the body swims forward at `speed`.
+
+    Stokes flow is linear, so the speed is that of the wave alone plus a multiple of the mean slip.
+    """
+    wave = asked.stroke.pattern
+    assert scales.omega is not None and isinstance(wave, Metachronal)
+    unit = scales.radius * scales.omega
+    wanted = physical.speed.si / unit
+
+    def speed(slip: float) -> tuple[float, float]:
+        """⟨U⟩ with this mean slip, and its absolute error."""
+        if not (slip or wave.amplitude or wave.radial):
+            return 0.0, 0.0
+        motion = _own_motion(asked, physical, replace(scales, mean_slip=slip))
+        size = abs(motion.mean_speed)
+        size = size if size > 1e-3 * motion.velocity_scale else motion.velocity_scale
+        return motion.mean_speed, motion.error_estimate * size
+
+    alone, first_error = speed(0.0)
+    trial = wanted - alone or 1.0  # near the answer, since a slip swims at about its own speed
+    both, second_error = speed(trial)
+    share = (wanted - alone) / (both - alone)
+    error = (abs(1 - share) * first_error + abs(share) * second_error) / (wanted or abs(alone) or 1)
+    note = (
+        f"A mean slip of {_as_speed(share * trial * unit)} was fitted to `speed`. "
+        f"The wave alone would swim at {_as_speed(alone * unit)}."
+    )
+    return _noted(replace(scales, mean_slip=share * trial, error=error), note)
+
+
 def _own_speed(asked: Case, physical: Physical, scales: Scales) -> tuple[float, float]:
     """⟨U⟩ by the stroke alone, for a body that is let go if it is held, and its relative error."""
-    motion = _motion(asked, physical, scales, asked.stroke)
+    motion = _own_motion(asked, physical, scales)
     return motion.mean_speed * motion.swims, motion.error_estimate
+
+
+def _own_motion(asked: Case, physical: Physical, scales: Scales) -> Motion:
+    """The mean of a wave along the surface swims as the wave does, and is far quicker to solve."""
+    stroke, wave = asked.stroke, asked.stroke.pattern
+    if isinstance(wave, Metachronal) and not wave.radial:
+        stroke = stroke.mean()
+    return _motion(asked, physical, scales, _stroke(stroke, scales, physical))
 
 
 def _motion(asked: Case, physical: Physical, scales: Scales, stroke: Stroke) -> Motion:

@@ -8,7 +8,7 @@ from typing import Any, ClassVar, Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fem_squirm import fourier, limits
+from fem_squirm import fourier, limits, schema
 from fem_squirm.errors import InputError
 from fem_squirm.strokes.deformation import Deformation
 from fem_squirm.strokes.slip import Slip
@@ -156,7 +156,8 @@ class Stroke:
 
         It is that on every body, so the `body` may be left out.
         """
-        mean, name = self._amplitudes[:, :1], f"mean of {self.name}"
+        mean = (self.coefficients if self.quantities else self._amplitudes)[:, :1]
+        name = f"mean of {self.name}"
         if not self.harmonics:
             return self
         if self.pattern:
@@ -175,7 +176,17 @@ class Stroke:
         )
 
     @property
+    def quantities(self) -> dict[str, Any]:
+        """The keys of its pattern that have physical units. It has no modes until scaled."""
+        return schema.quantities(self.pattern) if self.pattern else {}
+
+    @property
     def _amplitudes(self) -> np.ndarray:
+        if self.quantities:
+            raise InputError(
+                f'the stroke "{self.name}" has physical units, and so depends on the organism: '
+                "`swim` gives its speed, power and efficiency"
+            )
         if self.deformation:
             raise InputError(
                 f'the stroke "{self.name}" changes the shape of the body, so it has no modes or '

@@ -23,6 +23,7 @@ from fem_squirm.strokes.stroke import UNIT_SPHERE, Meridian, Stroke
 _TAPER = 3.0  # a wave grows from each pole as tanh(3 l/a)
 _STEEPEST = 3.05  # a bound on the slope of that taper, on any body
 _MOST_WAVES = 400
+_LENGTH = ("length",)
 _DIRECTIONS = {"forward": 1, "antiplectic": 1, "rearward": -1, "backward": -1, "symplectic": -1}
 
 
@@ -75,26 +76,23 @@ class Wave:
 
 
 def metachronal(
-    wavelength: float,
-    amplitude: float,
+    wavelength: float | str,
+    amplitude: float | str,
     direction: str | int = "forward",
-    mean_slip: float = 0.0,
-    radial: float = 0.0,
+    mean_slip: float | str = 0.0,
+    radial: float | str = 0.0,
     phase: float = 0.0,
     averaged: bool = False,
     *,
     name: str = "metachronal",
 ) -> Stroke:
-    """A wave along the outline of any body. `Metachronal` explains the arguments."""
-    pattern = Metachronal(
-        wavelength=wavelength,
-        amplitude=amplitude,
-        direction=direction,  # type: ignore[arg-type]
-        mean_slip=mean_slip,
-        radial=radial,
-        phase=phase,
-        averaged=averaged,
-    )
+    """A wave along the outline of any body. `Metachronal` explains the arguments.
+
+    In a case with physical units, the lengths and the mean slip may have units, as in "12 um".
+    """
+    keys: dict[str, Any] = {"wavelength": wavelength, "amplitude": amplitude, "radial": radial}
+    keys |= {"direction": direction, "mean_slip": mean_slip, "phase": phase, "averaged": averaged}
+    pattern = Metachronal(**keys)
     return replace(pattern.on(UNIT_SPHERE), name=name)
 
 
@@ -113,11 +111,15 @@ class Metachronal:
     length from each pole. That unit is the radius of equal volume.
     """
 
-    wavelength: float = key("λ, along the outline", partial(number, above=0), 1.0)
-    amplitude: float = key("A, how far a point moves along the outline", number, 0.0)
+    wavelength: float = key("λ, along the outline", partial(number, above=0), 1.0, units=_LENGTH)
+    amplitude: float = key("A, how far a point moves along the outline", number, 0.0, units=_LENGTH)
     direction: str = key("where the wave travels: forward or rearward", _direction, "forward")
-    mean_slip: float = key("a steady slip towards the rear, tapered likewise", number, 0.0)
-    radial: float = key("how far a point moves along the normal, with the taper T²", number, 0.0)
+    mean_slip: float = key(
+        "a steady slip towards the rear, tapered likewise", number, 0.0, units=("speed",)
+    )
+    radial: float = key(
+        "how far a point moves along the normal, with the taper T²", number, 0.0, units=_LENGTH
+    )
     phase: float = key(
         "added to the angle of the motion along the normal, as in a wave", number, 0.0
     )
@@ -137,6 +139,8 @@ class Metachronal:
         return 1 / max(2 * np.pi / self.wavelength, _STEEPEST)
 
     def on(self, outline: Meridian) -> Stroke:
+        if schema.quantities(self):  # it is made once its case has given it a scale
+            return Stroke(np.ones((1, 1 if self.averaged else 2)), pattern=self)
         return _made(self, outline)
 
     def make(self, outline: Meridian) -> Stroke:
@@ -144,7 +148,7 @@ class Metachronal:
         if abs(self.amplitude) >= most:
             raise InputError(
                 f"trajectories cross: with wavelength {self.wavelength:g} the greatest amplitude "
-                f"is {_rounded_down(most):g}, and half of that is far quicker to solve"
+                f"is {rounded_down(most):g}, and half of that is far quicker to solve"
             )
         if length > _MOST_WAVES * self.wavelength:
             raise InputError(
@@ -188,7 +192,8 @@ class Metachronal:
         return -size * np.sin(turning * moved + t)
 
 
-def _rounded_down(x: float) -> float:
+def rounded_down(x: float) -> float:
+    """To four digits, and below x."""
     unit = 10 ** (np.floor(np.log10(x)) - 3)
     return float(f"{np.floor(x / unit - 1e-9) * unit:.4g}")
 

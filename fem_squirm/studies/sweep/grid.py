@@ -158,8 +158,11 @@ class _Builder:
             and stroke is named(stroke.name)
         ):
             keys, stroke = keys | {"stroke": stroke.name}, None
+        mapping = {} if isinstance(self._base, Case) else self._base
+        if keys.keys() - {"stroke"} and isinstance(stroke, Stroke) and stroke.pattern:
+            own = {"kind": stroke.pattern.kind, "name": stroke.name, **vars(stroke.pattern)}
+            keys, stroke = keys | {"stroke": own}, None
         if not isinstance(stroke, Stroke | RandomStroke):
-            mapping = {} if isinstance(self._base, Case) else self._base
             stroke = case_file.stroke_from_mapping(case_file.override(mapping, keys))
         elif keys.keys() - {"stroke"}:
             raise InputError(f"{max(keys)} can be varied only for the [stroke] of a case file")

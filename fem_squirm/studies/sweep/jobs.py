@@ -77,6 +77,8 @@ def _row_of(result: Result) -> Row:
     row = result.summary()
     row |= row.pop("resolution")
     row["cells_radial"], row["cells_angular"] = row.pop("cells") or (None, None)
-    asked = schema.given(result.case.asked).items()
+    case = result.case.asked
+    asked = [*schema.given(case).items()]
+    asked += [(f"stroke.{key}", value) for key, value in case.stroke.quantities.items()]
     row |= {f"{key}_si": value.si for key, value in asked if isinstance(value, Quantity)}
     return row | {"failed": False, "notes": one_line(" ".join(result.notes)) or None}
