@@ -155,7 +155,10 @@ class Scales:
         outer = 0.4 + 0.4 * (stream * radius > 1.4)
         # The wake's angle narrows all the way out. Where the cells are too wide for it, some of it
         # leaks to the upstream side and is carried back to the body.
-        wake = 1 / _rounded(max(self.gradient, np.sqrt(stream * radius) / 2))
+        # In strain it keeps the width 1/√(εE), out to three times `radius` in the finer solution.
+        wake = 1 / _rounded(
+            max(self.gradient, np.sqrt(stream * radius) / 2, 3 * min(radius, 100) * np.sqrt(strain))
+        )
         decades = np.round(np.log10(1 + stream) * 2) / 2
         inner = np.clip(2 * (decades - 1), 0, 3)  # for the outer edge of a thin layer
         narrowing = 1 + decades * (0.16 if stokes_layer else 0.05)

@@ -36,3 +36,10 @@ def test_the_estimates_cover_the_gap_to_the_spectral_solver(case):
     gaps = (result.uptake(t) - exact.uptake(t)) / exact.mean_uptake
     assert abs(result.mean_uptake / exact.mean_uptake - 1) <= result.error_estimate <= case.tol
     assert np.abs(gaps).max() <= result.uptake_error <= 10 * case.tol
+
+
+def test_the_estimate_covers_the_narrow_wake_of_a_strain():
+    keys = {"epsilon": 0.36, "strain": -1.59, "body": fs.Body(capture=0.211)}
+    stroke = fs.strokes.steady([0.1])
+    loose, tight = (fs.solve(stroke, tol=tol, **keys) for tol in (2e-5, 1e-7))
+    assert abs(loose.mean_uptake / tight.mean_uptake - 1) < loose.error_estimate / 4
