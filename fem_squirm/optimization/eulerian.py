@@ -24,6 +24,11 @@ class EulerianSpace:
         x[0] = abs(x[0])
         return x / np.linalg.norm(x)
 
+    def steady_mode(self, mode: int) -> np.ndarray:
+        """The parameters of one steady mode of unit amplitude."""
+        row = 2 * self.harmonics + 1
+        return np.eye(1, self.modes * row, (mode - 1) * row)[0]
+
     def candidate(self, x: np.ndarray) -> Candidate:
         """The stroke itself: nothing is cut off, so nothing is charged."""
         rows = x.reshape(self.modes, -1)

@@ -14,6 +14,7 @@ from fem_squirm.case import Body, Case
 from fem_squirm.errors import InputError, choice, integer, number
 from fem_squirm.optimization import objectives
 from fem_squirm.optimization.objectives import Objective
+from fem_squirm.outlines.outline import Shape
 from fem_squirm.outlines.shapes import shape_of
 from fem_squirm.sources import source_bytes
 from fem_squirm.strokes import Stroke
@@ -68,10 +69,10 @@ class SearchProblem:
             raise InputError(f'a {body.drive} body has no stroke to optimise: use drive = "free"')
         if objective is objectives.swimming and not body.propulsion.free:
             raise InputError(f'a {body.drive} body does not swim: use the objective "feeding"')
-        if body.file is None and len(shape_of(body).outline.edges):
+        if len(_shape(body).outline.edges):
             raise InputError(
                 "the body has sharp edges, round which the strokes of the search would all cost "
-                "infinite power: give `rounding`, or solve the stroke optimal-slip"
+                "infinite power: round them, as `rounding` does, or solve the stroke optimal-slip"
             )
         objectives.value_of(objective, np.array(_PROBES[1]))
         seed = integer("seed", seed, 0, 2**63)
@@ -136,3 +137,12 @@ def body_identity(body: Body) -> dict[str, Any]:
     mesh = b"" if body.file is None else source_bytes(body.file)
     keys = json.loads(json.dumps({key: getattr(body, key) for key in schema.plain_keys(body)}))
     return dict(keys) | {"outline's checksum": hashlib.sha256(outline + mesh).hexdigest()[:16]}
+
+
+def _shape(body: Body) -> Shape:
+    """The shape. gmsh is loaded only if it is in a mesh."""
+    if body.file is None:
+        return shape_of(body)
+    from fem_squirm.geometry.user_mesh import load_mesh
+
+    return load_mesh(body.file, body.groups).shape

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from fem_squirm.errors import InputError
-from fem_squirm.optimization.objectives import Judge, Score
+from fem_squirm.optimization.objectives import NAMED, Judge, Score
 from fem_squirm.optimization.space import Candidate, StrokeFamily
 
 ROUND = 40
@@ -24,6 +24,7 @@ SLACK = 3e-4
 _FIRST_STEP = 0.3
 _STIFFENING, _TRUSTED, _STIFFEST = 1.5, 500.0, 5e4
 _RUNAWAY = 1e10  # a power that only an unbounded objective reaches, from a start near 1
+_BLOATED = 1e4  # where size is free, each step adds to it, and the gradient fades as it grows
 
 COLUMNS = (
     "iteration",
@@ -133,17 +134,20 @@ def advance(
 
     merit = Merit(state, space, judge)
     history = list(state.history)
+    any_size = judge.objective in NAMED.values() and not len(state.multipliers)
 
     def record(x: np.ndarray) -> None:
         candidate, score = merit.look(x)
         _, speed, power = score.figures
-        if power > _RUNAWAY:
+        if power > _RUNAWAY and not any_size:
             raise InputError("the objective has no maximum: it grows with the size of the stroke")
         efficiency = judge.mobility.drag * speed**2 / (2 * power)
         excess = candidate.excess.max() if len(candidate.excess) else np.nan
         row = len(history) + 1, state.stage, *score.figures, efficiency, candidate.penalty, excess
         history.append(np.array(row))
         report(history[-1])
+        if any_size and power > _BLOATED:
+            raise StopIteration
 
     before = merit(state.x)[0]
     options: dict[str, Any] = {"maxiter": iterations, "gtol": 1e-7}
@@ -159,6 +163,9 @@ def advance(
     if idle and (promised := found.jac @ inverse_hessian @ found.jac / 2) > NEGLIGIBLE:
         # The line search failed short of the optimum: what BFGS has learnt may be to blame.
         inverse_hessian, gain = _FIRST_STEP * np.eye(len(state.x)), float(promised)
+    if any_size and (power := merit.look(found.x)[1].figures[2]) > _BLOATED:
+        found.x /= np.sqrt(power)
+        inverse_hessian, gain, idle = _FIRST_STEP * np.eye(len(state.x)), np.inf, False
     return replace(
         state,
         x=found.x,

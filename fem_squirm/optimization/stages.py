@@ -2,11 +2,13 @@
 
 In stage 1 a Lagrangian stroke learns to swim, which needs no transport solve. An Eulerian stroke
 pursues the objective itself, since swimming would lead it to the treadmill whatever was best.
+It is then held against the optima of other kinds.
 Each stage discretises the transport problem for the stroke with which it begins.
 """
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -17,6 +19,7 @@ from fem_squirm.optimization.eulerian import EulerianSpace
 from fem_squirm.optimization.lagrangian import LagrangianSpace
 from fem_squirm.optimization.objectives import Judge
 from fem_squirm.optimization.problem import SearchProblem
+from fem_squirm.optimization.rivals import best_of_rivals
 from fem_squirm.optimization.search import SearchState
 from fem_squirm.optimization.space import StrokeFamily
 
@@ -56,13 +59,16 @@ def rounds(
     while not finished(state, iterations):
         left = (iterations if state.stage == 2 else 2 * iterations // 3) - len(state.history)
         if state.stage == 1 and (left <= 0 or _stage_over(state)):
+            if left > 0 and isinstance(space, EulerianSpace) and problem.name == "feeding":
+                near = partial(_judge, problem, space, 1)
+                state = best_of_rivals(state, space, near, signed=problem.pushed)
             sensitivity = 0.0 if problem.space == "lagrangian" else state.sensitivity
             state = replace(
                 state, stage=2, anchor=state.x, sensitivity=sensitivity, gain=np.inf, idle=0
             )
             judge = None
             continue
-        judge = judge or _judge(problem, space, state)
+        judge = judge or _judge(problem, space, state.stage, state.anchor)
         state = search.advance(state, space, judge, min(search.ROUND, left), report)
         yield state
 
@@ -75,12 +81,13 @@ def _stage_over(state: SearchState) -> bool:
     return _stage_settled(state) or state.idle >= _PATIENCE
 
 
-def _judge(problem: SearchProblem, space: StrokeFamily, state: SearchState) -> Judge:
+def _judge(problem: SearchProblem, space: StrokeFamily, stage: int, anchor: np.ndarray) -> Judge:
+    """The judge of a stage, on a mesh that is made for the stroke `anchor`."""
     from fem_squirm.flow.select import mobility
 
     lagrangian = problem.space == "lagrangian"
     free = mobility(problem.body, space.modes, lagrangian)
-    if problem.name == "swimming" or (lagrangian and state.stage == 1):
+    if problem.name == "swimming" or (lagrangian and stage == 1):
         return Judge(objectives.swimming, replace(free, drift=0), problem.pe)
 
     from fem_squirm.transport.feeding import Feeding
@@ -89,10 +96,10 @@ def _judge(problem: SearchProblem, space: StrokeFamily, state: SearchState) -> J
     resolution = Resolution()
     if isinstance(space, EulerianSpace):
         resolution = Resolution(modes=space.modes, harmonics=2 * space.harmonics)
-    stroke = space.stroke(state.anchor, "search")
+    stroke = space.stroke(anchor, "search")
     forward = problem.forward()
     own = forward.body.propulsion.mobility(replace(free, drift=forward.strain * free.drift))
-    alpha = space.candidate(state.anchor).alpha
+    alpha = space.candidate(anchor).alpha
     power = float(fourier.mean_product(alpha, own.power @ alpha).sum())
     case = forward.case(stroke, power).replace(tol=_TRANSPORT_TOL, resolution=resolution)
     return Judge(problem.objective, own, problem.pe, Feeding(case, rtol=_TRANSPORT_RTOL), power)

@@ -62,6 +62,25 @@ def test_a_lagrangian_search_sees_a_spheroid_as_the_final_solve_does():
     assert best.result.efficiency > 0.5  # which no stroke of a sphere reaches
 
 
+@pytest.mark.parametrize(
+    ("body", "strain"),
+    [
+        ({"drive": "held"}, 0),
+        ({"force": -0.5}, 0),
+        ({"capture": 0.3}, 0),
+        ({}, 0.5),  # whose search first arrives at the lesser optimum, near mode 2
+        pytest.param({"absorbs": [0, 0.2]}, 0, marks=pytest.mark.validate),
+    ],
+)
+def test_in_each_way_of_life_the_best_slip_beats_the_plain_ones_of_its_power(body, strain):
+    keys = {"pe": 5, "tol": 1e-5, "body": fs.Body(**body), "strain": strain}
+    best = fs.optimize(space="steady", **keys)
+    assert best.settled and best.result.converged
+    for alpha in ([1], [-1], [0, 0.6 * 2**0.5], [0, -0.6 * 2**0.5]):  # of unit power, if free
+        plain = fs.solve(fs.strokes.steady(alpha), **keys)
+        assert best.result.mean_uptake > plain.mean_uptake * (1 - plain.error_estimate)
+
+
 def test_an_objective_of_ones_own():
     # The treadmill has 𝒫 = U², so U − 2𝒫 peaks at U = 1/4.
     best = fs.optimize(lambda uptake, speed, power: speed - 2 * power, space="steady", tol=1e-3)

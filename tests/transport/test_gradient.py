@@ -34,6 +34,26 @@ def test_every_remainder_is_of_second_order(name):
     )
 
 
+STEADY = fs.strokes.steady([1, 0.5, -0.3])
+LIVES = {
+    "held": (UNSTEADY, {"drive": "held"}, 0),
+    "forced": (STEADY, {"force": -0.4}, 0),
+    "strained": (STEADY, {}, 0.5),
+    "mouth": (STEADY, {"absorbs": [0, 0.2]}, 0),
+    "capture": (STEADY, {"capture": 0.3, "force": 1, "shape": "spheroid", "aspect": 2}, -0.2),
+    "sinking": ("none", {"force": 1}, 0),
+}
+
+
+@pytest.mark.parametrize("name", LIVES)
+def test_every_way_of_life_passes_the_taylor_test(name):
+    stroke, body, strain = LIVES[name]
+    found = fs.gradient(
+        stroke, epsilon=4, tol=1e-3, body=fs.Body(**body), strain=strain, check=True
+    )
+    assert list(found.taylor_orders.values()) == pytest.approx([2, 2, 2], abs=0.1)
+
+
 def test_it_is_exact_where_the_far_boundary_matters():
     near = fs.Resolution(radius=2)
     assert fs.gradient(UNSTEADY, pe=0.5, tol=1e-3, resolution=near, check=True).passed
