@@ -29,13 +29,21 @@ def locate(mesh: Any, tree: Any, points: np.ndarray) -> tuple[np.ndarray, np.nda
         return owners, cells, local
     element = mesh.ufl_domain().ufl_coordinate_element().basix_element
     nodes = mesh.geometry.x[mesh.geometry.dofmaps[0][cells], :2]
+    active, step = np.arange(len(cells)), np.zeros_like(local)
     for _ in range(_STEPS):
-        x, along, across = np.einsum("dpn,pnx->dpx", element.tabulate(1, local)[..., 0], nodes)
-        miss = points[owners] - x
-        area = _cross(along, across)
-        step = np.column_stack([_cross(miss, across), _cross(along, miss)])
-        step /= np.where(area == 0, 1e-300, area)[:, None]
-        local = np.clip(local + step, -0.2, 1.2)
+        x, along, across = np.einsum(
+            "dpn,pnx->dpx", element.tabulate(1, local[active])[..., 0], nodes[active]
+        )
+        miss, area = points[owners[active]] - x, _cross(along, across)
+        step[active] = np.column_stack([_cross(miss, across), _cross(along, miss)])
+        step[active] /= np.where(area == 0, 1e-300, area)[:, None]
+        moved = np.clip(local[active] + step[active], -0.2, 1.2)
+        # A point outside the cell comes to rest at the clip, with a step that stays large.
+        least = np.maximum(1e-9, 0.1 * np.abs(step[active]).max(axis=1).clip(0, 0.1))
+        moving = np.abs(moved - local[active]).max(axis=1) > least
+        local[active], active = moved, active[moving]
+        if not len(active):
+            break
     beyond = local.sum(axis=1) if mesh.topology.cell_name() == "triangle" else local.max(axis=1)
     outside = np.maximum(-local.min(axis=1), beyond - 1).clip(0) + np.abs(step).max(axis=1)
     order = np.flatnonzero(outside < _SLACK)

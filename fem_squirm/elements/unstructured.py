@@ -56,12 +56,11 @@ class MeshField:
         return values.reshape(*np.shape(z), self.values.shape[1])
 
     def tessellate(self, subdivisions: int) -> Tessellation:
-        space, shape = self.space, self.space.mesh.geometry
+        space = self.space
         count = len(space.arrays.cells)
         n = int(np.clip(np.sqrt(_DRAWN_CELLS / count), 1, subdivisions))
         lattice, cells, edges = _lattice(n, space.mesh.topology.cell_name() == "triangle")
-        mapping = space.mesh.ufl_domain().ufl_coordinate_element().basix_element
-        points = mapping.tabulate(0, lattice)[0, :, :, 0] @ shape.x[shape.dofmaps[0], :2]
+        points = self.positions(lattice, np.arange(count))
         basis = space.functions.ufl_element().tabulate(0, lattice)[0]
         harmonics = basis @ self.values[space.functions.dofmap.list]
         offsets = len(lattice) * np.arange(count)[:, None, None]
@@ -71,6 +70,13 @@ class MeshField:
             harmonics.reshape(-1, self.values.shape[1]),
             np.vstack(edges + offsets),
         )
+
+    def positions(self, local: np.ndarray, cells: np.ndarray) -> np.ndarray:
+        """(z, ρ) of these points of the reference cell in these cells, as [cell, point, 2]."""
+        mesh = self.space.mesh
+        mapping = mesh.ufl_domain().ufl_coordinate_element().basix_element
+        nodes = mesh.geometry.x[mesh.geometry.dofmaps[0][cells], :2]
+        return mapping.tabulate(0, local)[0, :, :, 0] @ nodes
 
     def outline(self, count: int) -> np.ndarray:
         arrays = self.space.arrays

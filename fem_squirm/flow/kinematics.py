@@ -11,6 +11,7 @@ from fem_squirm.flow.select import flows
 from fem_squirm.flow.slip import modal_slip
 from fem_squirm.geometry.shapes import mapped_body, posed, shape_of
 from fem_squirm.outlines.offset import offset
+from fem_squirm.outlines.outline import SHARP
 
 _STEP = 1e-6  # of the differences of ψ, whose error is then about 1e-9
 _OFF_AXIS = 2e-4  # the least angle from the axis, where ψ and ρ both vanish
@@ -38,6 +39,21 @@ def slip_harmonics(case: Case, places: np.ndarray) -> np.ndarray:
     if stroke.optimal and case.body.shape != "sphere":
         return _flow(case, case.tol / 4).found_slip(places)
     return modal_slip(mapped_body(case.body), stroke, places)
+
+
+def corners(case: Case) -> np.ndarray:
+    """s at the edges and tips of the body."""
+    own = shape_of(case.body).outline
+    return own.joints[np.abs(own.turns) > SHARP]
+
+
+def stream(case: Case, position: np.ndarray) -> np.ndarray:
+    """The harmonics of ψ at each z + iρ, along a new last axis. It is NaN inside the body."""
+    flow, points = _flow(case, case.tol / 4), position.ravel()
+    w = flow.basic.map.invert(points)
+    outside = w.real > -1e-6
+    psi = flow.stream(Points(np.where(outside, w, 0), np.where(outside, points, 1)))
+    return np.where(outside[:, None], psi, np.nan).reshape(*position.shape, -1)
 
 
 def velocity(case: Case, position: np.ndarray, t: np.ndarray) -> np.ndarray:

@@ -22,6 +22,8 @@ _LATEX_HEADS = {
     "gap in <J>": r"gap in $\langle J\rangle$",
     "gap in J(t)": "gap in $J(t)$",
     "gap in c": "gap in $c$",
+    "L2 error": "$L^2$ error",
+    "H1 error": "$H^1$ error",
     "mu": r"$\mu$",
 }
 

@@ -45,7 +45,7 @@ def uptake(result: ResultData) -> Picture:
         axes.axhline(mean, color="0.35", ls="--", lw=0.8)
         axes.set_title(caption, fontsize="medium", loc="right")
         axes.ticklabel_format(axis="y", useOffset=False)
-        _style(axes, "$t$", name)
+        style(axes, "$t$", name)
         _one_period(axes)
     if result.transient is not None:
         _start_up(figure.add_subplot(grid[1, :]), result.transient, result.mean_uptake)
@@ -57,7 +57,7 @@ def _start_up(axes: Axes, transient: np.ndarray, mean: float) -> None:
     axes.plot(t / (2 * np.pi), values, color=COLOURS[0], lw=0.9)
     axes.axhline(mean, color="0.35", ls="--", lw=0.8)
     axes.margins(x=0)
-    _style(axes, "periods since the start", "uptake $J$")
+    style(axes, "periods since the start", "uptake $J$")
 
 
 def trajectories(stroke: Stroke) -> Picture:
@@ -105,47 +105,46 @@ def comparison(
     top.set_xscale(_scale(np.concatenate([x for x, _ in series.values()])))
     top.legend(top.lines, map(literal, series), frameon=False)
     top.ticklabel_format(axis="y", useOffset=False)
-    _style(top, "", ylabel)
-    _style(bottom, xlabel, f"gap to {literal(first)}")
+    style(top, "", ylabel)
+    style(bottom, xlabel, f"gap to {literal(first)}")
     return Picture(figure)
 
 
 def convergence(
-    x: ArrayLike, errors: ArrayLike, *, xlabel: str, order: float | None = None
+    x: ArrayLike,
+    errors: Mapping[str, ArrayLike],
+    *,
+    xlabel: str,
+    orders: Mapping[str, float | None] | None = None,
 ) -> Picture:
-    """Errors on logarithmic axes, with a guide whose slope has the size `order`.
+    """Errors on a logarithmic axis. Levels whose error is zero or unknown are left out.
 
-    The guide leans as the data do, so `x` may be a cell size or a number of cells. Levels whose
-    error is zero or unknown are left out.
+    With `orders`, x is logarithmic too, and each curve that has an order gets a guide of that
+    slope. Without them x is linear, so that geometric convergence is a straight line.
     """
-    x, errors = np.asarray(x, dtype=float), np.abs(np.asarray(errors, dtype=float))
-    known = np.isfinite(errors) & (errors > 0)
-    figure = new_figure(4.8, 3.6)
+    x = np.asarray(x, dtype=float)
+    figure = new_figure(5.0, 3.9)
     axes = figure.add_subplot()
-    if known.any():
-        axes.plot(x[known], errors[known], "o-", color=COLOURS[0], ms=5)
-        axes.set_yscale("log")
+    for index, (name, values) in enumerate(errors.items()):
+        y = np.abs(np.asarray(values, dtype=float))
+        known, order = np.isfinite(y) & (y > 0), (orders or {}).get(name)
+        if not known.any():
+            continue
+        label, colour = name if order is None else f"{name}: order {order:.2f}", COLOURS[index]
+        axes.plot(x[known], y[known], f"{_MARKERS[index]}-", color=colour, ms=5, label=label)
+        if order is not None and known.sum() > 1:
+            ends = x[known][-2:]
+            axes.plot(ends, y[known][-1] / 2.5 * (ends / ends[1]) ** -order, "--", c=colour, lw=0.8)
+    if axes.lines:
+        axes.set(xscale="linear" if orders is None else "log", yscale="log")
+        axes.legend(frameon=False, fontsize="small")
+        axes.set_xticks(x, [f"{value:,.0f}" if value >= 100 else f"{value:.3g}" for value in x])
+        axes.set_xticks([], minor=True)
     else:
         axes.text(0.5, 0.5, "no error to show", ha="center", transform=axes.transAxes)
         axes.set_yticks([])
-    if x.size and x.min() > 0 and known.any():
-        axes.set_xscale("log")
-        if order is not None and np.isfinite(order) and known.sum() > 1:
-            _guide(axes, x[known], errors[known], abs(order))
-        if len(x) <= 8:
-            ticks = [f"{value:,.0f}" if value >= 100 else f"{value:.3g}" for value in x]
-            axes.set_xticks(x, ticks)
-            axes.set_xticks([], minor=True)
-    _style(axes, xlabel, r"relative error of $\langle J\rangle$")
+    style(axes, xlabel, "error")
     return Picture(figure)
-
-
-def _guide(axes: Axes, x: np.ndarray, errors: np.ndarray, order: float) -> None:
-    slope = np.copysign(order, np.polyfit(np.log(x), np.log(errors), 1)[0])
-    ends = x[[0, -1]]
-    guide = errors[-1] / 3 * (ends / x[-1]) ** slope
-    axes.plot(ends, guide, "--", color="0.35", lw=0.9, label=f"order {order:.3g}")
-    axes.legend(frameon=False)
 
 
 def sweep(csv_path: str | Path, *, x: str | None = None, y: str = "mean_uptake") -> Picture:
@@ -178,7 +177,7 @@ def sweep(csv_path: str | Path, *, x: str | None = None, y: str = "mean_uptake")
     if xs.dtype.kind == "f":
         axes.set_xscale(_scale(xs))
     unit = series[0].unit and f" ({literal(series[0].unit)})"
-    _style(axes, labels.column(x) + unit, labels.column(y))
+    style(axes, labels.column(x) + unit, labels.column(y))
     return Picture(figure)
 
 
@@ -228,7 +227,8 @@ def _one_period(axes: Axes) -> None:
     axes.set_xlim(0, 2 * np.pi)
 
 
-def _style(axes: Axes, xlabel: str, ylabel: str) -> None:
+def style(axes: Axes, xlabel: str, ylabel: str) -> None:
+    """Label the axes, and give them the look that all charts share."""
     axes.set(xlabel=xlabel, ylabel=ylabel)
     axes.grid(color="0.92", lw=0.6)
     axes.spines[["top", "right"]].set_visible(False)

@@ -10,7 +10,7 @@ from fem_squirm import parallel, schema
 from fem_squirm.errors import InputError, choice, number
 from fem_squirm.io import files
 from fem_squirm.result_data import ResultData
-from fem_squirm.viz import charts, cutaway, meshes, picture, planes
+from fem_squirm.viz import along_body, charts, cutaway, meshes, picture, planes
 from fem_squirm.viz.picture import File, Picture
 from fem_squirm.viz.view import View
 
@@ -24,6 +24,7 @@ _DRAW: dict[str, tuple[Callable[[ResultData, float, View], Picture], tuple[str, 
     "cutaway": (cutaway.cutaway, _COLOURS),
     "snapshots": (planes.snapshots, _PLANE),
     "movie": (planes.movie, (*_PLANE, "frames")),
+    "surface": (along_body.surface, ()),
     "uptake": (lambda result, *_: charts.uptake(result), ()),
     "trajectories": (lambda result, *_: charts.trajectories(result.case.stroke), ()),
 }

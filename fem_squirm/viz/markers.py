@@ -10,12 +10,11 @@ from collections.abc import Callable
 import numpy as np
 
 from fem_squirm import fourier
-from fem_squirm.fields import Field
+from fem_squirm.case import Case
 from fem_squirm.result_data import ResultData
 
 _COUNT = 23
 _SAMPLES = 257
-_OFFSET = 3e-3
 _GOLDEN = (np.sqrt(5) - 1) / 2
 
 
@@ -23,25 +22,23 @@ def follow(result: ResultData, times: np.ndarray) -> tuple[np.ndarray, np.ndarra
     """s and the opacity of each marker, as [marker, time]."""
     start = np.linspace(0, 1, _COUNT + 2)[1:-1]
     paths = result.case.stroke.trajectories
-    rigid = not result.case.body.propulsion.slips
-    if rigid or (paths is None and "stream" not in result.fields):
+    if not result.case.body.propulsion.slips:
         places = np.repeat(start[:, None], len(times), axis=1)
-        return places, np.full(places.shape, float(rigid))
+        return places, np.ones_like(places)
     if paths is None:
-        return _advected(slip(result.fields["stream"]), start, times)
+        return _advected(_rate(result.case), start, times)
     places = np.arccos(paths(np.cos(np.pi * start), times)) / np.pi
     return places, np.ones_like(places)
 
 
-def slip(stream: Field) -> np.ndarray:
-    """Harmonics of ds/dt at equal steps of s, from u_s = −(1/ρ) ∂ψ/∂n just off the wall."""
-    outline = stream.outline(_SAMPLES)
-    tangent = np.gradient(outline, axis=0)[1:-1]
-    normal = tangent[:, ::-1] * (1, -1) / np.linalg.norm(tangent, axis=1, keepdims=True)
-    near, middle, far = (stream.at(*(outline[1:-1] + n * _OFFSET * normal).T) for n in (1, 2, 3))
-    slope = (-2.5 * near + 4 * middle - 1.5 * far) / _OFFSET  # of their parabola, at the wall
-    length = np.linalg.norm(np.diff(outline, axis=0), axis=1).sum()
-    return np.pad(np.nan_to_num(-slope / outline[1:-1, 1:] / length), ((1, 1), (0, 0)))
+def _rate(case: Case) -> np.ndarray:
+    """Harmonics of ds/dt at equal steps of s."""
+    from fem_squirm.flow import kinematics
+
+    s = np.linspace(0, 1, _SAMPLES)
+    length = np.abs(np.diff(kinematics.outline(case, s, np.zeros_like(s)))).sum()
+    slip = np.nan_to_num(kinematics.slip_harmonics(case, s[1:-1]), posinf=0, neginf=0)
+    return np.pad(slip / length, ((1, 1), (0, 0)))
 
 
 def _advected(

@@ -10,17 +10,20 @@ from fem_squirm.fields import Field, Tessellation
 from fem_squirm.physics.surface_laws import SurfaceLaw
 from fem_squirm.result_data import ResultData
 from fem_squirm.viz.framing import Frame
-from fem_squirm.viz.panel import Panel
+from fem_squirm.viz.panel import Panel, micrometres
 from fem_squirm.viz.picture import PRINT_DPI, Picture, new_figure
 from fem_squirm.viz.sheet import fine_subdivisions, in_space
 from fem_squirm.viz.silhouette import Silhouette
 
 
-def plot_mesh(field: Field, points: ArrayLike = (), law: SurfaceLaw | None = None) -> Picture:
+def plot_mesh(
+    field: Field, points: ArrayLike = (), law: SurfaceLaw | None = None, unit: float | None = None
+) -> Picture:
     """The curved cells of a field's mesh: in the whole domain, around the body and at its wall.
 
     Only the half-plane ρ ≥ 0 is meshed, so only that is drawn. The last view has dots at `points`,
     the positions z + iρ from which the body was fitted. `law` marks a mouth or a capture surface.
+    With the µm in a `unit` of length, the axes are in µm.
     """
     fine = field.tessellate(fine_subdivisions(field))
     silhouette = Silhouette.of(field, law)
@@ -41,18 +44,20 @@ def plot_mesh(field: Field, points: ArrayLike = (), law: SurfaceLaw | None = Non
     places = (grid[0, 0], grid[0, 1], grid[1, :])
     for place, (title, frame) in zip(places, views.items(), strict=True):
         axes = figure.add_subplot(place)
-        panel = Panel.around(axes, frame, silhouette)
+        panel = Panel.around(axes, frame, silhouette, unit)
         panel.image(_edges(fine, frame), 1.6 * PRINT_DPI, color="#0b3c5d", line_width=2.5)
         axes.set_title(title, fontsize="medium")
         axes.locator_params(nbins=5)
-    x = np.asarray(points, dtype=complex)
+    x = panel.scaled(np.asarray(points, dtype=complex))
     axes.scatter(x.real, x.imag, np.clip(1500 / max(len(x), 1), 1.5, 14), "#d1361b", lw=0, zorder=4)
     return Picture(figure)
 
 
 def of_result(result: ResultData, *_: Any) -> Picture:
     """The mesh on which a result was found."""
-    return plot_mesh(result._field("concentration"), law=result.case.body.surface_law)
+    return plot_mesh(
+        result._field("concentration"), (), result.case.body.surface_law, micrometres(result)
+    )
 
 
 def _above_axis(centre: float, reach: float) -> Frame:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fem_squirm import fourier
+from fem_squirm.result_data import ResultData
 from fem_squirm.viz import render
 from fem_squirm.viz.framing import Frame
 from fem_squirm.viz.picture import PRINT_DPI
@@ -58,36 +59,54 @@ class Scale:
         place.yaxis.set_offset_position("left")
 
 
+def micrometres(result: ResultData) -> float | None:
+    """The unit of length in µm, if the case has physical units."""
+    return result.radius_si and 1e6 * result.radius_si
+
+
 @dataclass(frozen=True, eq=False)
 class Panel:
     """Matplotlib axes that show `frame`, with the front to the right.
 
     Each method returns the artists that it adds, so that a movie can take them away again.
+
+    Attributes:
+        unit: The µm in a unit of length, if the axes are in µm. Arguments stay dimensionless.
     """
 
     axes: Axes
     frame: Frame
+    unit: float | None = None
 
     @staticmethod
-    def around(axes: Axes, frame: Frame, body: Silhouette) -> Panel:
-        """A panel with the body in it, and with the surface that absorbs if that is another."""
-        if body.capture is not None:
-            shell = _closed(body.capture).T
-            axes.fill(
-                *shell, facecolor=CAPTURE_COLOUR, edgecolor=ABSORBER_COLOUR, ls="--", zorder=2.5
-            )
-        outline = _closed(body.outline).T
-        axes.fill(*outline, facecolor=BODY_COLOUR, edgecolor="0.15", lw=0.7, zorder=3)
-        for mouth in _both_sides(list(body.mouths)):
-            axes.plot(*mouth.T, color=ABSORBER_COLOUR, lw=3, solid_capstyle="butt", zorder=3.5)
-        axes.set(xlim=frame.extent[:2], ylim=frame.extent[2:], xlabel="$z$", ylabel=r"$\rho$")
-        axes.set_aspect("equal")
+    def around(axes: Axes, frame: Frame, body: Silhouette, unit: float | None = None) -> Panel:
+        """A panel with the body in it."""
+        panel, named = Panel(axes, frame, unit), " (µm)" if unit else ""
+        panel.body(body)
+        panel._set_limits()
+        axes.set(xlabel=f"$z${named}", ylabel=rf"$\rho${named}", aspect="equal")
         axes.ticklabel_format(scilimits=(-4, 4), useOffset=False, useMathText=True)
         if frame.bottom < 0:
             axes.yaxis.set_major_formatter(lambda rho, _: f"{abs(rho):g}")
         if frame.width < 0.1:  # the labels of a close view have many digits
             axes.locator_params(nbins=4)
-        return Panel(axes, frame)
+        return panel
+
+    def body(self, body: Silhouette) -> list[Any]:
+        """Draw the body, with the surface that absorbs if that is another."""
+        axes, artists = self.axes, list[Any]()
+        if body.capture is not None:
+            shell = self.scaled(_closed(body.capture)).T
+            artists += axes.fill(*shell, fc=CAPTURE_COLOUR, ec=ABSORBER_COLOUR, ls="--", zorder=1)
+        outline = self.scaled(_closed(body.outline)).T
+        artists += axes.fill(*outline, fc=BODY_COLOUR, ec="0.15", lw=0.7, zorder=3)
+        for mouth in self._both_sides(list(body.mouths)):
+            artists += axes.plot(*mouth.T, c=ABSORBER_COLOUR, lw=3, solid_capstyle="butt", zorder=4)
+        return artists
+
+    def scaled(self, lengths: Any) -> np.ndarray:
+        """Dimensionless lengths in the units of the axes."""
+        return np.multiply(lengths, self.unit or 1)
 
     def image(self, data: Any, dpi: float = PRINT_DPI, **style: Any) -> list[Any]:
         """Fill the panel with PyVista's view of a data set in ρ ≥ 0, and with its mirror image."""
@@ -98,8 +117,8 @@ class Panel:
         if self.frame.bottom < 0:
             mirrored = half[::-1] if seen.bottom else np.vstack([half, half[::-1]])
             half, seen = mirrored, replace(seen, bottom=-seen.top, top=-seen.bottom or seen.top)
-        image = self.axes.imshow(half, extent=seen.extent)
-        self.axes.set(xlim=self.frame.extent[:2], ylim=self.frame.extent[2:])
+        image = self.axes.imshow(half, extent=tuple(self.scaled(seen.extent)))
+        self._set_limits()
         return [image]
 
     def field(self, sheet: Sheet, t: float, scale: Scale, dpi: float = PRINT_DPI) -> list[Any]:
@@ -111,19 +130,26 @@ class Panel:
         from matplotlib.collections import LineCollection, PolyCollection
 
         darts = arrowheads(paths, self.frame, dart * self.frame.width)
-        lines = LineCollection(_both_sides(paths), colors="white", linewidths=0.6, alpha=0.6)
-        heads = PolyCollection(_both_sides(darts), facecolors="0.9", edgecolors="none")
+        lines = LineCollection(self._both_sides(paths), colors="white", linewidths=0.6, alpha=0.6)
+        heads = PolyCollection(self._both_sides(darts), facecolors="0.9", edgecolors="none")
         return [self.axes.add_collection(one, autolim=False) for one in (lines, heads)]
 
     def markers(self, points: np.ndarray, opacity: np.ndarray, size: float) -> list[Any]:
         """Dots `size` points across at rows of (z, ρ), and at their mirror images."""
-        z, rho = np.vstack(_both_sides([points])).T
+        z, rho = np.vstack(self._both_sides([points])).T
         alpha: Any = np.tile(opacity, 2)
         return [self.axes.scatter(z, rho, size**2, "#0b3c5d", alpha=alpha, lw=0, zorder=4)]
 
+    def ring(self, place: complex) -> None:
+        """Mark z + iρ."""
+        self.axes.plot(*self.scaled([place.real, place.imag]), "ko", mfc="none", ms=11, zorder=4)
 
-def _both_sides(shapes: list[np.ndarray]) -> list[np.ndarray]:
-    return shapes + [shape * (1, -1) for shape in shapes]
+    def _both_sides(self, shapes: list[np.ndarray]) -> list[np.ndarray]:
+        return [self.scaled(shape) * (1, side) for side in (1, -1) for shape in shapes]
+
+    def _set_limits(self) -> None:
+        extent = self.scaled(self.frame.extent)
+        self.axes.set(xlim=extent[:2], ylim=extent[2:])
 
 
 def _closed(curve: np.ndarray) -> np.ndarray:

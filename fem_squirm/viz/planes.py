@@ -1,4 +1,4 @@
-"""Pictures of fields in the meridional plane: at one time, at several, and side by side."""
+"""Pictures of fields in the meridional plane: at one time, at several, and as a movie."""
 
 from __future__ import annotations
 
@@ -8,15 +8,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fem_squirm import fourier
-from fem_squirm.errors import InputError
 from fem_squirm.result_data import ResultData
 from fem_squirm.viz import labels, markers
-from fem_squirm.viz.framing import Frame, body_and_wake
-from fem_squirm.viz.panel import Panel, Scale
+from fem_squirm.viz.framing import Frame
+from fem_squirm.viz.panel import Panel
 from fem_squirm.viz.picture import Movie, Picture, new_figure
 from fem_squirm.viz.scene import Scene
-from fem_squirm.viz.sheet import Sheet
-from fem_squirm.viz.silhouette import Silhouette, on_outline
+from fem_squirm.viz.silhouette import on_outline
 from fem_squirm.viz.view import View
 
 if TYPE_CHECKING:
@@ -52,7 +50,9 @@ def snapshots(result: ResultData, t: float, view: View) -> Picture:
     if result.case.stroke.trajectories is not None:
         places, opacity = markers.follow(result, times)
         for axes, s, alpha in zip(row, places.T, opacity.T, strict=True):
-            Panel(axes, scene.frame).markers(on_outline(scene.silhouette.outline, s), alpha, 1.8)
+            Panel(axes, scene.frame, scene.unit).markers(
+                on_outline(scene.silhouette.outline, s), alpha, 1.8
+            )
     scene.scale.add_bar(row[-1])
     return Picture(figure)
 
@@ -79,36 +79,6 @@ def movie(result: ResultData, t: float, view: View) -> Movie:
 
     seek(0)
     return Movie(figure, len(times), seek)
-
-
-def plot_difference(first: ResultData, second: ResultData, *, t: float = 0.0) -> Picture:
-    """c of two methods at time t, and the second less the first, where both are defined."""
-    fields = [result._field("concentration") for result in (first, second)]
-    frame = body_and_wake(fields[0], _NARROW).within(body_and_wake(fields[1], _NARROW))
-    sheets = [Sheet.of(field, frame) for field in fields]
-    gaps = fourier.evaluate(fields[1].at(*sheets[0].points.T), t) - sheets[0].values(t)
-    shared = np.isfinite(gaps[sheets[0].cells]).all(axis=1)
-    if not shared.any():
-        raise InputError("the two fields have no part of the fluid near the body in common")
-    gap = replace(sheets[0], harmonics=gaps[:, None]).keeping(shared)
-    largest = float(np.abs(gap.harmonics).max()) or 1.0
-    common = Scale.of("concentration", *sheets)
-    scales = (common, common, Scale("difference in $c$", "RdBu_r", -largest, largest))
-    one, other = first.method, second.method
-
-    figure, row = _row(frame, 3, 2.9, above=0.3)
-    figure.suptitle(labels.case_and_time(first, t), fontsize="medium")
-    titles = (one, other, f"{other} − {one}")
-    for axes, field, sheet, scale, title in zip(
-        row, [*fields, fields[0]], [*sheets, gap], scales, titles, strict=True
-    ):
-        body = Silhouette.of(field, first.case.body.surface_law)
-        Panel.around(axes, frame, body).field(sheet, t, scale)
-        axes.set_title(title, fontsize="medium")
-        axes.label_outer()
-    scales[1].add_bar(row[1])
-    scales[2].add_bar(row[2])
-    return Picture(figure)
 
 
 def _row(frame: Frame, count: int, inches: float, above: float = 0.0) -> tuple[Figure, list[Axes]]:

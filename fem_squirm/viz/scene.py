@@ -9,7 +9,7 @@ import numpy as np
 
 from fem_squirm.result_data import ResultData
 from fem_squirm.viz.framing import Frame, body_and_wake, boundary_layer
-from fem_squirm.viz.panel import Panel, Scale
+from fem_squirm.viz.panel import Panel, Scale, micrometres
 from fem_squirm.viz.picture import PRINT_DPI
 from fem_squirm.viz.sheet import Sheet
 from fem_squirm.viz.silhouette import Silhouette
@@ -30,15 +30,16 @@ class Scene:
     scale: Scale
     streamlines: Streamlines | None
     dpi: float
+    unit: float | None
 
     @staticmethod
     def of(
         result: ResultData, name: str, aspect: float, times: np.ndarray, view: View = AUTOMATIC
     ) -> Scene:
         """The scene at these times, in a frame about `aspect` times as wide as it is high."""
-        field = result._field(name)
+        field, unit = result._field(name), micrometres(result)
         if view.extent is not None:
-            frame = Frame(*view.extent)
+            frame = Frame(*np.divide(view.extent, unit or 1))
         elif view.zoom is not None:
             frame = boundary_layer(field, view.zoom, aspect)
         else:
@@ -47,14 +48,14 @@ class Scene:
         scale = Scale.of(name, sheet)
         low, high = view.clim or (scale.low, scale.high)
         scale = replace(scale, colours=view.cmap or scale.colours, low=low, high=high)
-        stream = result.fields.get("stream")
+        stream = _stream(result, frame)
         lines = None if stream is None else Streamlines.of(stream, frame, times)
         silhouette = Silhouette.of(field, result.case.body.surface_law)
-        return Scene(frame, silhouette, sheet, scale, lines, view.dpi or PRINT_DPI)
+        return Scene(frame, silhouette, sheet, scale, lines, view.dpi or PRINT_DPI, unit)
 
     def panel(self, axes: Axes) -> Panel:
         """A panel of these axes, with the body in it."""
-        return Panel.around(axes, self.frame, self.silhouette)
+        return Panel.around(axes, self.frame, self.silhouette, self.unit)
 
     def draw(self, panel: Panel, t: float, dart: float = 0.012) -> list[Any]:
         """Put the field and the streamlines at time t on a panel, and return the artists."""
@@ -62,3 +63,12 @@ class Scene:
         if self.streamlines is not None:
             artists += panel.streamlines(self.streamlines.paths(t), dart)
         return artists
+
+
+def _stream(result: ResultData, frame: Frame) -> Sheet | None:
+    """ψ. The stored one ends at a capture surface, whereas the fluid flows on through it."""
+    if result.case.body.surface_law.offset:
+        from fem_squirm.flow import kinematics
+
+        return Sheet.on_lattice(lambda z, rho: kinematics.stream(result.case, z + 1j * rho), frame)
+    return Sheet.of(result.fields["stream"], frame) if "stream" in result.fields else None

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -41,7 +42,7 @@ class Sheet:
         fine = field.tessellate(fine_subdivisions(field))
         seen = frame.meets(fine.points[fine.cells])
         if seen.sum() < _FEW_CELLS and frame.width < np.ptp(field.outline(65)):
-            return Sheet._on_lattice(field, frame.folded)
+            return Sheet.on_lattice(field.at, frame)
         if not seen.any():
             raise InputError(_NO_FLUID)
         return (
@@ -51,15 +52,16 @@ class Sheet:
         )
 
     @staticmethod
-    def _on_lattice(field: Field, frame: Frame) -> Sheet:
+    def on_lattice(at: Callable[[np.ndarray, np.ndarray], np.ndarray], frame: Frame) -> Sheet:
         """Cells that cross the wall are kept, with the nearest values, and hide behind the body."""
         from scipy.ndimage import distance_transform_edt
 
+        frame = frame.folded
         rows = int(np.clip(np.sqrt(_LATTICE * frame.height / frame.width), 8, _LATTICE / 8))
         z = np.linspace(frame.left, frame.right, _LATTICE // rows)
         rho = np.linspace(frame.bottom, frame.top, rows)
         points = np.stack(np.meshgrid(z, rho, indexing="ij"), axis=-1)
-        values = field.at(points[..., 0], points[..., 1])
+        values = at(points[..., 0], points[..., 1])
         known = np.isfinite(values[..., 0])
         if not known.any():
             raise InputError(_NO_FLUID)

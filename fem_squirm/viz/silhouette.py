@@ -12,7 +12,7 @@ from fem_squirm.physics.surface_laws import WHOLE, SurfaceLaw
 
 BODY_COLOUR = "#d5d8dc"
 ABSORBER_COLOUR = "#00a5a0"  # it is in neither of the default colour scales
-CAPTURE_COLOUR = "#d9f2f1"
+CAPTURE_COLOUR = "#7fbfbc"
 _POINTS = 2049
 
 

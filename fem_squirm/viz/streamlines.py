@@ -7,7 +7,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fem_squirm.fields import Field
 from fem_squirm.viz.framing import Frame
 from fem_squirm.viz.sheet import Sheet
 
@@ -22,9 +21,8 @@ class Streamlines:
     levels: np.ndarray
 
     @staticmethod
-    def of(stream: Field, frame: Frame, times: np.ndarray) -> Streamlines:
+    def of(sheet: Sheet, frame: Frame, times: np.ndarray) -> Streamlines:
         """Levels at equal steps of √|ψ|, which a uniform stream crosses at equal steps of ρ."""
-        sheet = Sheet.of(stream, frame)
         seen = frame.meets(sheet.points[:, None])
         seen |= not seen.any()  # a frame may be smaller than a cell
         # At an instant of rest there is only round-off, which must not be drawn as a flow.

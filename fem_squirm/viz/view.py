@@ -35,7 +35,7 @@ class View:
     """The settings of a picture. Each that is None is chosen to suit the result."""
 
     extent: tuple[float, ...] | None = key(
-        "the least and greatest z, and then ρ, to show",
+        "the least and greatest z, and then ρ, to show, in the units of the axes",
         partial(_ranges, meaning=("z_min", "z_max", "rho_min", "rho_max")),
     )
     zoom: float | None = key(

@@ -89,6 +89,23 @@ def test_a_mirrored_field_is_caught_though_the_uptake_is_right(monkeypatch):
     assert faults(fs.compare("treadmill", pe=1, methods=["fem", "spectral"])) == ["c"]
 
 
+def test_a_small_fault_at_one_place_in_the_field_is_caught_and_located(monkeypatch):
+    def dented(result):
+        field = result.fields["concentration"]
+        s, theta = field.grid.nodes(field.degree)
+        dent = 1e-4 * np.exp(-30 * np.add.outer((s - np.log(2)) ** 2, (theta - np.pi / 2) ** 2))
+        dented = replace(field, values=field.values + dent[..., None])
+        return replace(result, fields={"concentration": dented})
+
+    keys = {"pe": 5, "field_tol": 1e-5, "methods": ["fem", "spectral"]}
+    assert fs.compare("treadmill", **keys).agree
+    plant(monkeypatch, spectral, dented)
+    outcome = fs.compare("treadmill", **keys)
+    gap = outcome.pairs[0].field
+    assert faults(outcome) == ["c"] and (gap.z, gap.rho) == pytest.approx((0, 2), abs=0.2)
+    assert gap.allowed == sum(result.field_error for result in outcome.results.values())
+
+
 def test_a_law_outside_its_range_gives_no_verdict(capfd):
     assert main([*BOTH[:-1], "fem,asymptotic", "--json"]) == 3
     summary = json.loads(capfd.readouterr().out)

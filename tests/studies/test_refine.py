@@ -36,7 +36,8 @@ def test_a_pure_power_gives_its_order_its_limit_and_roaches_index():
         ([16e-4, 4e-4, 1e-4], 2, "asymptotic"),
         ([16e-4, 4e-4, 1e-4], 4, "irregular"),
         ([1e-1, 1e-2, 1e-4, 1e-8], None, "accelerating"),
-        ([1e-2, -1e-3, 1e-4, -1e-5], None, "oscillating"),
+        ([1e-2, -8e-3, 6e-3, -5e-3], None, "oscillating"),
+        ([3e-2, -6e-4, 1e-5, -6e-7], None, "converging"),
         ([2e-1, 4.6e-3, 1.3e-4, -1.7e-5], None, "asymptotic"),  # a steady rate that overshoots
         ([1e-2, 1e-7, 2e-15, 0], None, "round-off"),
         ([0, 0, 0], None, "round-off"),
@@ -56,12 +57,47 @@ def test_changes_that_grow_are_not_extrapolated(values):
 
 @pytest.mark.parametrize("degree", [1, 2])
 def test_the_mesh_converges_at_twice_the_degree(degree):
-    study = fs.refine("treadmill", pe=5, levels=5, resolution=fs.Resolution(degree=degree))
+    study = fs.refine("treadmill", pe=5, levels=7 - degree, resolution=fs.Resolution(degree=degree))
     finest = abs(study.levels[-1].mean_uptake / TREADMILL - 1)
     assert study.status == "asymptotic"
     assert study.observed_order == pytest.approx(2 * degree, rel=0.05)
     assert abs(study.extrapolated / TREADMILL - 1) < finest / 5
     assert finest < study.gci < 2 * finest
+    assert (study.l2_order, study.h1_order) == pytest.approx((degree + 1, degree), abs=0.06)
+
+
+def test_the_norms_are_the_integrals_that_they_claim_to_be():
+    # At rest c = 1/r, so the error against this function is cos t/r², whose norms are known.
+    def off(z, rho, t):
+        return 1 / np.hypot(z, rho) + np.cos(t) / (z**2 + rho**2)
+
+    study = fs.refine("treadmill", pe=0, levels=3, exact=off, resolution=fs.Resolution(degree=5))
+    squares = 2 * np.pi * np.cumsum([1 - 1 / 5, 4 / 3 * (1 - 1 / 5**3)])
+    finest = study.levels[-1]
+    assert (finest.l2_error, finest.h1_error) == pytest.approx(np.sqrt(squares), rel=1e-7)
+    assert "stopped falling" in study.notes[-1]
+
+
+def test_against_an_exact_solution_the_finest_level_has_an_error_too():
+    study = fs.refine("treadmill", pe=0, exact=lambda r, mu: float(1 / r), levels=3)
+    assert (study.l2_order, study.h1_order) == pytest.approx((3, 2), abs=0.05)
+    assert study.levels[-1].l2_error > 0 and not study.notes
+    axes = study.plot().figure.axes[0]
+    assert axes.get_xscale() == "log" and len(axes.get_legend().get_texts()) == 3
+
+
+def test_a_healthy_study_in_degree_converges_and_is_drawn_on_semi_log_axes():
+    study = fs.refine("treadmill", pe=5, vary="degree")
+    assert study.status in ("converging", "accelerating", "asymptotic")
+    axes = study.plot().figure.axes[0]
+    assert (axes.get_xscale(), axes.get_yscale()) == ("linear", "log")
+
+
+@pytest.mark.parametrize("pe", [1, 5, 30])
+def test_a_domain_that_has_ceased_to_matter_has_no_order(pe):
+    study = fs.refine("treadmill", pe=pe, vary="domain", levels=5)
+    assert study.status in ("negligible", "round-off", "accelerating") and study.gci < 1e-7
+    assert study.observed_order is study.l2_order is None
 
 
 @pytest.mark.parametrize("vary", ["degree", "domain", "harmonics", "modes"])
@@ -162,7 +198,9 @@ def test_a_mesh_as_given_is_split_into_smaller_cells(tmp_path, cells):
     (tmp_path / "own.geo").write_text(script.replace("fine = 0.1", "fine = 0.3") + cells)
     body = fs.Body(shape="mesh", file=tmp_path / "own.geo", as_given=True)
     keys = {"pe": 1, "tol": 1e-3, "body": body, "resolution": fs.Resolution(degree=1)}
-    assert fs.refine("treadmill", vary="mesh", **keys).observed_order == pytest.approx(2, abs=0.2)
+    study = fs.refine("treadmill", vary="mesh", **keys)
+    orders = study.observed_order, study.l2_order, study.h1_order
+    assert orders == pytest.approx((2, 2, 1), abs=0.2)
     with pytest.raises(fs.InputError, match="as_given"):
         fs.refine("treadmill", vary="domain", **keys)
 
@@ -189,6 +227,8 @@ def test_the_command_prints_json_and_writes_its_files(tmp_path, capfd):
     ("keywords", "message"),
     [
         ({"vary": "mesch"}, "did you mean 'mesh'"),
+        ({"exact": 1.0}, "must be a function"),
+        ({"exact": lambda z: z}, "as a function of"),
         ({"levels": 2}, "from 3 to 12"),
         ({"vary": "harmonics"}, "steady"),
         ({"vary": "modes"}, "has 1 mode,"),

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+import fem_squirm as fs
 from fem_squirm import strokes
 from fem_squirm.case import Body, Case
 from fem_squirm.errors import InputError
@@ -50,17 +51,27 @@ def test_equal_curves_and_awkward_names_are_drawn():
     assert charts.comparison(curves, xlabel="Pe", ylabel="⟨J⟩").pixels(50).min() < 100
 
 
-@pytest.mark.parametrize("power", [3, -3])
-def test_the_guide_has_the_order_and_leans_with_the_errors(power):
+def test_each_error_has_a_guide_of_its_order():
     x = np.array([1.0, 2, 4, 8])
-    errors = x**power * (1, 1.1, 0.9, 0)
-    data, guide = charts.convergence(x, errors, xlabel="h", order=3).figure.axes[0].lines
-    assert data.get_ydata() == pytest.approx(errors[:3])
-    assert np.polyfit(*np.log(guide.get_data()), 1)[0] == pytest.approx(power)
+    errors = {"a": x**-3 * (1, 1.1, 0.9, 0), "b": 1 / x}
+    axes = charts.convergence(x, errors, xlabel="h", orders={"a": 3}).figure.axes[0]
+    data, guide, _ = axes.lines
+    assert data.get_ydata() == pytest.approx(errors["a"][:3])
+    assert np.polyfit(*np.log(guide.get_data()), 1)[0] == pytest.approx(-3)
+    assert legend(axes) == ["a: order 3.00", "b"]
+
+
+def test_the_surface_chart_has_the_flux_and_the_slip():
+    result = fs.solve(strokes.from_fourier([[1, 0.25]]), pe=0, tol=1e-4)
+    flux, slip = result.plot("surface", t=np.pi).figure.axes
+    assert flux.lines[0].get_ydata() == pytest.approx(1, abs=1e-3)
+    now, mean = slip.lines
+    assert now.get_ydata() == pytest.approx(0.75 * np.sin(np.pi * now.get_xdata()))
+    assert mean.get_ydata() == pytest.approx(2 * now.get_ydata())
 
 
 def test_convergence_with_no_errors_says_so():
-    picture = charts.convergence([1, 2], [0, np.nan], xlabel="degree", order=None)
+    picture = charts.convergence([1, 2], {"a": [0, np.nan]}, xlabel="degree")
     assert picture.figure.axes[0].texts[0].get_text() == "no error to show"
 
 

@@ -6,10 +6,13 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+import fem_squirm as fs
 from fem_squirm import fourier, strokes
 from fem_squirm.case import Body, Case
 from fem_squirm.viz import markers
 from fem_squirm.viz.framing import Frame, body_and_wake, boundary_layer
+from fem_squirm.viz.scene import Scene
+from fem_squirm.viz.sheet import Sheet
 from fem_squirm.viz.streamlines import Streamlines, arrowheads
 
 BOX = Frame(-4, 3, -2, 2)
@@ -42,7 +45,7 @@ def test_a_zoom_is_a_few_times_as_high_as_the_layer(handmade, strength):
 @pytest.mark.parametrize("speed", [1, -1])
 def test_streamlines_keep_psi_and_run_with_the_flow(handmade, speed):
     stream = handmade(strokes.steady([speed])).fields["stream"]
-    paths = Streamlines.of(stream, BOX, np.zeros(1)).paths(0)
+    paths = Streamlines.of(Sheet.of(stream, BOX), BOX, np.zeros(1)).paths(0)
     assert len(paths) == 8
     for path in paths:
         z, rho = path.T
@@ -54,14 +57,16 @@ def test_streamlines_keep_psi_and_run_with_the_flow(handmade, speed):
 
 def test_an_instant_of_rest_has_no_streamlines(handmade):
     stream = handmade(strokes.from_fourier([[0, 0.5j]])).fields["stream"]
-    assert Streamlines.of(stream, BOX, np.array([np.pi])).paths(np.pi) == []
+    assert Streamlines.of(Sheet.of(stream, BOX), BOX, np.array([np.pi])).paths(np.pi) == []
 
 
-def test_the_slip_comes_back_from_the_stream_function(handmade):
-    rate = markers.slip(handmade(strokes.steady([1, 0.5])).fields["stream"])[:, 0].real
-    theta = np.linspace(0, np.pi, len(rate))
-    exact = 1.5 * np.sin(theta) + 0.5 * 2.5 * np.sin(theta) * np.cos(theta)
-    assert np.pi * rate == pytest.approx(exact, abs=2e-3)
+def test_streamlines_go_on_through_a_capture_surface():
+    result = fs.solve("none", pe_swim=5, tol=1e-2, body=Body(force=1, capture=1))
+    paths = Scene.of(result, "concentration", 2, np.zeros(1)).streamlines.paths(0)
+    radii = [np.hypot(*path.T) for path in paths]
+    assert min(r.min() for r in radii) < 1.5
+    for path, r in zip(paths, radii, strict=True):  # Stokes's stream function
+        assert np.ptp(path[:, 1] ** 2 * (1 - 1.5 / r + 0.5 / r**3)) < 0.01
 
 
 def test_markers_carried_by_the_slip_agree_with_the_trajectories(handmade):
@@ -102,5 +107,5 @@ def test_streamlines_are_whole_where_cells_share_no_points(handmade):
         return replace(fine, points=points, cells=cells, harmonics=fine.harmonics[corners])
 
     field = SimpleNamespace(tessellate=apart, outline=stream.outline)
-    paths = Streamlines.of(field, BOX, np.zeros(1)).paths(0)
+    paths = Streamlines.of(Sheet.of(field, BOX), BOX, np.zeros(1)).paths(0)
     assert len(arrowheads(paths, BOX, 0.1)) == len(paths) == 8

@@ -45,10 +45,11 @@ def test_a_picture_goes_to_a_notebook_and_to_each_format(handmade, tmp_path):
 
 
 def test_a_movie_is_an_mp4_of_the_size_asked_for(handmade, tmp_path):
-    reader = pytest.importorskip("imageio_ffmpeg")
+    encoder = pytest.importorskip("imageio_ffmpeg").get_ffmpeg_exe()
     handmade().plot("movie", file=tmp_path / "a.mp4", frames=3, dpi=45)
-    facts, *frames = reader.read_frames(tmp_path / "a.mp4")
-    assert len(frames) == 3 and facts["size"][0] == 7.2 * 45
+    subprocess.run([encoder, "-v", "error", "-i", "a.mp4", "%d.png"], cwd=tmp_path, check=True)
+    with Image.open(tmp_path / "3.png") as last:
+        assert last.width == 7.2 * 45 and not (tmp_path / "4.png").exists()
 
 
 def test_without_an_encoder_an_mp4_is_refused_before_any_drawing(handmade, monkeypatch):

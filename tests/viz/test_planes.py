@@ -3,6 +3,7 @@ import pytest
 from matplotlib import colormaps
 from PIL import Image, ImageSequence
 
+import fem_squirm as fs
 from fem_squirm import fourier, viz
 from fem_squirm.case import Body, Case
 from fem_squirm.viz import planes
@@ -67,7 +68,7 @@ def test_the_user_chooses_the_extent_and_the_colours(handmade, extent):
 
 def test_a_mouth_and_a_capture_surface_are_marked_where_they_are(handmade):
     def marked(body, r, theta):
-        picture = handmade(case=Case("B", pe=5, body=body)).plot()
+        picture = without_lines(handmade(case=Case("B", pe=5, body=body)).plot())
         colours = pixels_at(picture, picture.figure.axes[0], r * np.cos(theta), r * np.sin(theta))
         return ["#{:02x}{:02x}{:02x}".format(*colour) for colour in colours]
 
@@ -75,6 +76,17 @@ def test_a_mouth_and_a_capture_surface_are_marked_where_they_are(handmade):
     assert [colour == ABSORBER_COLOUR for colour in colours] == [False, True, True, False]
     # The field begins at r = 1, so the body lies that far inside.
     assert marked(Body(capture=0.4), np.array([0.5, 0.8]), 1.0) == [BODY_COLOUR, CAPTURE_COLOUR]
+
+
+def test_with_physical_units_the_axes_are_in_micrometres():
+    medium = fs.Physical(radius="20 um", speed="0.1 mm/s", diffusivity="1e-9 m^2/s")
+    result = fs.solve("treadmill", physical=medium, tol=1e-3)
+    picture = without_lines(result.plot(extent=(-60, 40, -30, 30)))
+    axes = picture.figure.axes[0]
+    assert "µm" in axes.get_xlabel() and axes.get_xlim() == pytest.approx((-60, 40))
+    assert tuple(pixels_at(picture, axes, [19], [0])[0]) == (0xD5, 0xD8, 0xDC)
+    shown = read_off(pixels_at(picture, axes, [-40], [10]), "magma")
+    assert shown == pytest.approx(result.concentration_at(z=-2, rho=0.5), abs=0.015)
 
 
 def test_snapshots_step_through_the_period(handmade):
@@ -106,7 +118,8 @@ def test_a_difference_is_on_a_scale_centred_on_zero(handmade):
     picture = viz.plot_difference(first, second, t=1.0)
     axes = picture.figure.axes[2]
     assert axes.get_title() == "spectral − fem"
-    low, high = axes.child_axes[0].get_ylim()
+    axes.lines[-1].set_visible(False)  # the ring round the largest gap
+    low, high = picture.figure.axes[3].child_axes[0].get_ylim()
     assert low == -high
     z, rho, values = fluid_points(axes, first.fields["concentration"], 1.0)
     gaps = fourier.evaluate(second.fields["concentration"].at(z, np.abs(rho)), 1.0) - values

@@ -40,6 +40,12 @@ class Comparison(Outcome):
     def __str__(self) -> str:
         methods, pairs = self._listings()
         lines = [self._title(), methods.text(), "", pairs.text()]
+        lines += [
+            f"The largest gap in c between {pair.first} and {pair.second} is at z = {gap.z:.4g}, "
+            f"rho = {gap.rho:.4g}, t = {gap.t:.3g}."
+            for pair in self.pairs
+            if (gap := pair.field) is not None and gap.agree is False
+        ]
         lines += [f"Left out {method}: {reason}." for method, reason in self.left_out.items()]
         lines += [f"Note: {note}" for note in (*self.case.stroke.notes, *self.notes)]
         lines += [
@@ -71,7 +77,7 @@ class Comparison(Outcome):
     @property
     def verdict(self) -> str:
         unjudged = [name for name, each in self.results.items() if each.error_estimate == np.inf]
-        lacking = f"no error estimate holds here for {' or '.join(unjudged) or 'J(t)'}"
+        lacking = f"no error estimate holds here for {' or '.join(unjudged) or 'J(t) or c'}"
         if self.agree is None:
             return f"There is no verdict: {lacking}."
         if self.agree and not self.independent:
@@ -121,13 +127,14 @@ class Comparison(Outcome):
 
     def _write(self, folder: Path) -> None:
         super()._write(folder)
-        pairs = [pair for pair in self.pairs if pair.field is not None]
-        if not pairs:
+        gaps = [(pair, pair.field) for pair in self.pairs if pair.field is not None]
+        if not gaps:
             return
-        pair = next((pair for pair in pairs if pair.agree is False), pairs[0])
+        pair, gap = next((each for each in gaps if each[1].agree is False), gaps[0])
         first, second = self.results[pair.first], self.results[pair.second]
         try:
-            plot_difference(first, second).save(folder / "field.png")
+            picture = plot_difference(first, second, t=gap.t, place=complex(gap.z, gap.rho))
+            picture.save(folder / "field.png")
         except InputError as error:  # a machine without OpenGL still gets the tables and charts
             logging.getLogger("fem_squirm").warning("The fields were not drawn: %s", error)
 

@@ -7,9 +7,8 @@ import numpy as np
 
 from fem_squirm import fourier
 from fem_squirm.result import Result
+from fem_squirm.studies.sampling import patches
 
-_SHELLS = 1 + np.geomspace(0.002, 1, 20)  # copies of the outline, from the wall to twice its size
-_POINTS_ON_A_SHELL = 49
 _BETWEEN_SAMPLES = 1.1  # the methods take the largest error of J(t) at a few times per harmonic
 
 
@@ -27,20 +26,29 @@ class Gap:
 
 
 @dataclass(frozen=True)
+class FieldGap(Gap):
+    """The largest gap in c, with its place and time."""
+
+    z: float
+    rho: float
+    t: float
+
+
+@dataclass(frozen=True)
 class Pair:
     """Two methods.
 
     Attributes:
         mean_uptake: The gap in ⟨J⟩, relative to it.
         uptake: The largest gap in J(t), relative to ⟨J⟩.
-        field: The mean near the body of the gap in c (its r.m.s. in time), if both have a field.
+        field: The largest gap in c within `field_radius`, if both have a field.
     """
 
     first: str
     second: str
     mean_uptake: Gap
     uptake: Gap
-    field: Gap | None
+    field: FieldGap | None
 
     @staticmethod
     def of(first: Result, second: Result) -> "Pair":
@@ -95,20 +103,19 @@ def _absolute(result: Result, relative: float) -> float:
     return relative * abs(result.mean_uptake) / (1 - min(relative, 0.5))
 
 
-def _field_gap(first: Result, second: Result) -> Gap | None:
-    """No method estimates the error of its field. That of the uptake is quadratic in it, so the
-    square root of the uptake's estimate serves: loose, but enough to expose a wrong field that
-    has the right uptake, such as a mirrored one.
-    """
+def _field_gap(first: Result, second: Result) -> FieldGap | None:
+    """Sampled in every cell of the finite elements, since those follow the layers and the wake."""
     if not all("concentration" in each.fields for each in (first, second)):
         return None
-    outline = first.fields["concentration"].outline(_POINTS_ON_A_SHELL)
-    z, rho = np.multiply.outer(outline.T, _SHELLS)
-    gap = field_difference(first, second, z, rho)
-    # A mean by area keeps a thin wake, which the uptake does not feel, from ruling the gap.
-    sizes = np.sqrt(fourier.mean_product(gap, gap))
-    shared = np.isfinite(sizes)
-    size = float(np.average(sizes[shared], weights=rho[shared]))
-    return Gap(
-        size, sum(math.sqrt(signal_error(each) / abs(each.mean_uptake)) for each in (first, second))
-    )
+    meshed = second if first.method == "spectral" else first
+    size, place, time = 0.0, complex(math.nan), 0.0
+    for patch in patches([meshed.fields["concentration"]], first.case.field_radius, extra=8):
+        position = patch.position.ravel()
+        gap = field_difference(first, second, position.real, position.imag)
+        count = 4 * gap.shape[-1] - 3
+        sizes = np.nan_to_num(np.abs(fourier.synthesise(gap, count)))
+        if sizes.max() > size or math.isnan(place.real):
+            point, step = np.unravel_index(sizes.argmax(), sizes.shape)
+            size, place, time = sizes.max(), position[point], fourier.times(count)[step]
+    allowed = first.field_error + second.field_error
+    return FieldGap(float(size), allowed, float(place.real), float(place.imag), float(time))

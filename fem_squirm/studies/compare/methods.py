@@ -71,7 +71,7 @@ def _asymptotic(case: Case, optional: bool) -> Result:
 
 def _marching(case: Case, needed: bool, comm: Any) -> Result:
     """Marching to a loose tolerance, if it can settle soon or there is no other second method."""
-    loose = case.replace(tol=max(case.tol, _MARCHING_TOL))
+    loose = case.replace(tol=max(case.tol, _MARCHING_TOL), field_tol=None)
     if not needed:
         direct = api.solve(loose, comm=comm)
         if not (direct.motion.swims and direct.epsilon):

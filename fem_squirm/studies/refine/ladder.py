@@ -28,6 +28,7 @@ SETTINGS = {
 FEWEST_LEVELS, _MOST_LEVELS = 3, 12
 _MESH_DEGREE = 2  # the automatic degree would reach round-off before showing its order
 _SMALLEST_RADIUS = 2.0
+_STEADY = "the flow is steady, so it has no harmonics to vary"
 
 
 @dataclass(frozen=True)
@@ -50,8 +51,8 @@ def check(case: Case, vary: str, count: int) -> None:
     """Refuse a study that the case alone shows to be impossible."""
     choice("setting to vary", vary, SETTINGS)
     integer("levels", count, FEWEST_LEVELS, _MOST_LEVELS)
-    if vary == "harmonics" and not _repeats(case):
-        raise InputError("the flow is steady, so it has no harmonics to vary")
+    if vary == "harmonics" and not _repeats(case) and not case.terms:
+        raise InputError(_STEADY)
     if vary == "degree":
         _require_at_most("degree", (case.resolution.degree or 1) + count - 1, limits.DEGREE)
 
@@ -67,6 +68,7 @@ def ladder(case: Case, automatic: Result, vary: str, count: int) -> Ladder:
     if vary == "mesh":  # a radius that is held by hand must not leave fewer cells
         fixed = replace(fixed, cells=fixed.cells or held.resolution.cells)
     held = held.overridden(replace(fixed, radius=None) if vary == "domain" else fixed)
+    repeats = 1 if case.terms and found.harmonics else _repeats(case)  # a term may vary in time
     doubling = [2**level for level in range(count)]
     if vary == "mesh":
         held = replace(held, degree=fixed.degree or _MESH_DEGREE)
@@ -78,7 +80,7 @@ def ladder(case: Case, automatic: Result, vary: str, count: int) -> Ladder:
     if vary == "domain":
         least = fixed.radius or max(_SMALLEST_RADIUS, round((found.radius or 0) / 2 ** (count + 1)))
         radii = [float(least * n) for n in doubling]
-        domains = held.domain.cut_at(radii, automatic.epsilon * _repeats(case))
+        domains = held.domain.cut_at(radii, automatic.epsilon * repeats)
         return Ladder([replace(held, domain=domain) for domain in domains], radii)
 
     settings: Any
@@ -86,8 +88,10 @@ def ladder(case: Case, automatic: Result, vary: str, count: int) -> Ladder:
     if vary == "degree":
         settings = [(fixed.degree or 1) + level for level in range(count)]
     elif vary == "harmonics":
+        if not repeats:
+            raise InputError(_STEADY)
         # Between the multiples of a stroke's lowest frequency, a harmonic changes nothing.
-        step = _repeats(case) * _step((found.harmonics or 0) / _repeats(case), count)
+        step = repeats * _step((found.harmonics or 0) / repeats, count)
         first = step if fixed.harmonics is None else fixed.harmonics
         settings = [first + step * level for level in range(count)]
         _require_at_most("harmonics", settings[-1], limits.HARMONICS)

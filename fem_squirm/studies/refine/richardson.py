@@ -13,6 +13,7 @@ import numpy as np
 
 _SAFETY, CAUTION = 1.25, 3.0  # Roache's factors, with and without a confirmed order
 _SAME_ORDER = 0.1
+_FAST = 0.5  # a ratio of changes below which their signs and their unevenness do not matter
 
 GEOMETRIC = (
     "The levels are in the asymptotic range: each change is smaller than the last by a steady "
@@ -25,14 +26,17 @@ STATEMENTS = {
     "it takes another level to confirm the rate.",
     "accelerating": "The levels are not in an asymptotic range of constant rate: "
     "the error falls ever faster.",
+    "converging": "The levels converge, though at no steady rate, so the finest stands in for the "
+    "limit. That is usual where the error falls faster than any power, or changes its sign.",
     "irregular": "The levels are not in the asymptotic range: the rate changes from level to "
     "level.",
-    "oscillating": "The levels are not in the asymptotic range: the values oscillate.",
+    "oscillating": "The levels are not in the asymptotic range: the values oscillate, and "
+    "the changes shrink only slowly.",
     "diverging": "The levels are not in the asymptotic range: the changes between them do not "
     "shrink, so nothing can be extrapolated. Add levels, or start finer.",
     "round-off": "The levels have reached round-off: the last change is noise.",
-    "negligible": "The levels are not in the asymptotic range: this setting hardly matters, and "
-    "its changes are lost in the error of the others.",
+    "negligible": "The levels have settled: their last changes are lost in the error of the other "
+    "settings, and show no rate.",
     "complete": "The finest level keeps every mode of the flow, so it is the limit itself.",
     "misleading": "The levels are not in the asymptotic range: they seem to settle, but away from "
     "the automatic solve. The index covers that gap. Add levels, or start finer.",
@@ -107,13 +111,14 @@ def _status(ratio: float, before: float | None, expected: float | None) -> str:
         return other is not None and abs(np.log(ratio) / np.log(other) - 1) <= _SAME_ORDER
 
     if ratio < 0:
-        return "oscillating"
+        return "converging" if ratio > -_FAST else "oscillating"
+    uneven = "converging" if ratio < _FAST and expected is None else "irregular"
     if before is not None and not 0 < before < 1:
-        return "irregular"
+        return uneven
     if same_order(before) or same_order(expected):
         return "asymptotic"
     if expected is not None:
         return "irregular"
     if before is None:
         return "unconfirmed"
-    return "accelerating" if ratio < before else "irregular"
+    return "accelerating" if ratio < before else uneven

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -33,6 +35,9 @@ class Level:
             none. None for a level that is itself that value.
         order: Observed from this level and the two before it.
         reason: Why the level's equations were not solved; None if they were.
+        l2_error, h1_error: The error of c in these norms. None for the finest level, unless there
+            is an exact solution to measure it against.
+        l2_order, h1_order: Observed from this level and those before it.
     """
 
     setting: float
@@ -44,9 +49,23 @@ class Level:
     error: float | None
     order: float | None
     reason: str | None
+    l2_error: float | None = None
+    h1_error: float | None = None
+    l2_order: float | None = None
+    h1_order: float | None = None
 
     @staticmethod
-    def of(result: ResultData, setting: float, order: float | None, limit: float) -> Level:
+    def of(
+        result: ResultData,
+        setting: float,
+        order: float | None,
+        field_errors: Iterable[float],
+        field_orders: Iterable[float],
+        limit: float,
+    ) -> Level:
+        l2_error, h1_error, l2_order, h1_order = (
+            None if math.isnan(x) else float(x) for x in (*field_errors, *field_orders)
+        )
         return Level(
             setting=setting,
             resolution=result.resolution,
@@ -57,12 +76,16 @@ class Level:
             error=abs(result.mean_uptake / limit - 1) or None,
             order=order,
             reason=result.reason,
+            l2_error=l2_error,
+            h1_error=h1_error,
+            l2_order=l2_order,
+            h1_order=h1_order,
         )
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Refinement(report.Study):
-    """How ⟨J⟩ converges in one setting.
+    """How ⟨J⟩ and c converge in one setting.
 
     Attributes:
         status: "asymptotic", or a word for what the levels do instead; `statement` spells it out.
@@ -71,6 +94,9 @@ class Refinement(report.Study):
         extrapolated: The limit in this one setting. The finest value stands in where the levels
             show no rate to go by. None if they show no limit.
         gci: Grid-convergence index: a bound on the finest level's relative error from this setting.
+        l2_order, h1_order: As `observed_order`, for c. Theory expects p + 1 and p at the degree p.
+        field_radius: How far out c is measured: as the case says, or as the smallest domain allows.
+        against_exact: Whether c is measured against an exact solution, or the finest level.
         automatic: The solve to `tol`, whose estimate covers all settings.
     """
 
@@ -84,6 +110,10 @@ class Refinement(report.Study):
     formal_order: float | None
     extrapolated: float | None
     gci: float | None
+    l2_order: float | None
+    h1_order: float | None
+    field_radius: float
+    against_exact: bool
     automatic: Result
     notes: tuple[str, ...]
 
@@ -95,15 +125,14 @@ class Refinement(report.Study):
 
     def __str__(self) -> str:
         automatic = self.automatic
-        order = plain(self.observed_order, ".2f")
-        if self.formal_order:
-            order += f" (theory: {self.formal_order:g})"
-        elif self.observed_order is not None and self.vary != "domain":
-            order += " (a local slope: this error follows no fixed power)"
+        degree = (self.formal_order or 0) / 2
         stand_in = " (the finest level stands in for it)" * self._unextrapolated
         rows = {
             "held": self._held(),
-            "observed order": order,
+            "observed order": self._order(self.observed_order, 2 * degree),
+            "order of c in L2": self._order(self.l2_order, degree + 1),
+            "order of c in H1": self._order(self.h1_order, degree),
+            "errors of c": f"within radius {self.field_radius:g}, against the {self._yardstick}",
             "extrapolated": plain(self.extrapolated, ".12g") + stand_in,
             "GCI": f"{small(self.gci)} (relative, of the finest level, in this setting alone)",
             "automatic solve": f"{automatic.mean_uptake:.12g} "
@@ -139,9 +168,26 @@ class Refinement(report.Study):
     def _unextrapolated(self) -> bool:
         return self.extrapolated == self.levels[-1].mean_uptake
 
+    @property
+    def _split(self) -> bool:
+        """Whether the levels divide the user's own cells."""
+        return self.vary == "mesh" and self.levels[0].resolution.cells is None
+
+    @property
+    def _yardstick(self) -> str:
+        return "exact solution" if self.against_exact else "finest level"
+
+    def _order(self, observed: float | None, theory: float) -> str:
+        text = plain(observed, ".2f")
+        if self.formal_order:
+            return f"{text} (theory: {theory:g})"
+        local = observed is not None and self.vary != "domain"
+        return text + " (a local slope: this error follows no fixed power)" * local
+
     def summary(self) -> dict[str, Any]:
         """What `--json` prints."""
         keys = "observed_order formal_order extrapolated gci status statement converged"
+        keys += " l2_order h1_order field_radius against_exact"
         return {
             "vary": self.vary,
             "levels": [asdict(level) for level in self.levels],
@@ -158,6 +204,8 @@ class Refinement(report.Study):
         against = "finest level" if limit is None else "extrapolated value"
         findings = {
             "observed order": (self.observed_order, ".2f"),
+            "order of c in L2": (self.l2_order, ".2f"),
+            "order of c in H1": (self.h1_order, ".2f"),
             "extrapolated value": (limit, ".12g"),
             "grid-convergence index": (self.gci, ".1e"),
         }
@@ -168,19 +216,27 @@ class Refinement(report.Study):
         )
         caption = (
             f"{self._title()}, with {self._held()}. Errors are relative to the {against}. "
+            f"Those of c are within radius {self.field_radius:g}, against the {self._yardstick}. "
             f"{found}{self.statement}"
         )
         return report.latex_table(caption, self._listing())
 
     def _chart(self) -> Picture:
-        """The error of each level, on logarithmic axes."""
-        shown = [level for level in self.levels if level.setting > 0]
-        power_law = self.status == "asymptotic" and self.vary in ("mesh", "domain")
+        """The three errors of each level. Where they follow powers, both axes are logarithmic."""
+        curves = {
+            r"$\langle J\rangle$, relative": ("error", self.observed_order),
+            "$c$ in $L^2$": ("l2_error", self.l2_order),
+            "$c$ in $H^1$": ("h1_error", self.h1_order),
+        }
+        powers = self.vary in ("mesh", "domain")
         return charts.convergence(
-            [level.setting for level in shown],
-            [level.error or 0 for level in shown],
-            xlabel=_AXES[self.vary],
-            order=self.observed_order if power_law else self.formal_order,
+            [level.setting for level in self.levels],
+            {
+                name: [getattr(level, key) or 0 for level in self.levels]
+                for name, (key, _) in curves.items()
+            },
+            xlabel="splits of each cell, each way" if self._split else _AXES[self.vary],
+            orders={name: order for name, (_, order) in curves.items()} if powers else None,
         )
 
     def _csv(self) -> report.Csv:
@@ -210,10 +266,16 @@ class Refinement(report.Study):
                 f"{level.mean_uptake:.12f}",
                 small(level.error),
                 plain(level.order, ".2f"),
+                small(level.l2_error),
+                plain(level.l2_order, ".2f"),
+                small(level.h1_error),
+                plain(level.h1_order, ".2f"),
             ]
             for level in self.levels
         ]
-        return Listing([key, "unknowns", "seconds", "mean uptake", "error", "order"], rows)
+        errors = ["error", "order", "L2 error", "order", "H1 error", "order"]
+        key = "splits" if self._split else key
+        return Listing([key, "unknowns", "seconds", "mean uptake", *errors], rows)
 
 
 def _setting(value: float | tuple[int, int]) -> str:
