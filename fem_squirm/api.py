@@ -100,6 +100,11 @@ def gradient(
     with parallel.together(comm), shown(progress), task("gradient"):
         case, by = as_case(problem, **keys), choice("by", by, ("stroke", "shape"))
         METHODS["fem"].check(case.dimensionless, adjoint=True)
+        if case.stroke.deformation:
+            raise InputError(
+                "`gradient` is by the modes of a stroke, and a body that changes shape has none: "
+                "`solve` with --adjoint gives the adjoint field"
+            )
         ranks = parallel.ranks(comm)
         from fem_squirm.gradient_result import Gradient, ShapeGradient
         from fem_squirm.shape import derivatives
@@ -223,7 +228,8 @@ def _unchecked(data: ResultData) -> tuple[str, ...]:
 def _in_still_fluid(case: Case, method: Method, comm: Any) -> ResultData:
     """The same body and surface law at rest, with no terms of the user's."""
     body = replace(case.body, drive="free", force=None, as_given=False)
-    return method.run(Case(named("none"), epsilon=0, tol=case.tol, body=body), comm, False)
+    stroke = case.stroke if case.stroke.deformation else named("none")
+    return method.run(Case(stroke, epsilon=0, tol=case.tol, body=body), comm, False)
 
 
 def _notes(case: Case, found: tuple[str, ...]) -> tuple[str, ...]:

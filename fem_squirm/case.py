@@ -209,6 +209,13 @@ class Resolution:
         schema.validate(self)
 
 
+_RIGID_ONLY = {
+    "strain": "its centre moves within it",
+    "terms": "the chart would have to move",
+    "body.capture": "the capture surface would have to move",
+    "body.as_given": "the mesh must move with it",
+    "resolution.modes": "its flow has no modes",
+}
 _PECLET = partial(number, low=0, high=1e12)
 
 
@@ -270,7 +277,8 @@ class Case:
             )
         drive = self.body.propulsion
         drive.check(self.stroke)
-        self.stroke.alpha(0)
+        if self.stroke.deformation:
+            return self._check_deforming()
         if self.pe and self.stroke.still:
             raise InputError(
                 'the stroke "none" has no power to build pe on: give epsilon, or pe_swim if the '
@@ -278,6 +286,18 @@ class Case:
             )
         if self.body.shape == "sphere" or not drive.free:  # the speed is known without a solve
             self.epsilon_for(self.motion_of_sphere())
+
+    def _check_deforming(self) -> None:
+        given = schema.given(self)
+        if self.stroke.pattern is None and "body.shape" in given:
+            raise InputError(
+                'a stroke of kind = "outlines" is its own body: leave out `shape` and its keys'
+            )
+        for name in given.keys() & _RIGID_ONLY:
+            raise InputError(
+                f"`{name.rpartition('.')[2]}` cannot go with a body that changes shape, since "
+                f"{_RIGID_ONLY[name]}: leave it out, or use a stroke that keeps the shape"
+            )
 
     def replace(self, **changes: Any) -> Case:
         """A copy with other values. A new Péclet number, or `physical`, displaces the old one."""

@@ -4,6 +4,8 @@ Throughout the package, f(t) = f_0 + 2 Re Σ_{k≥1} f_k e^{ikt}: the f_k are th
 coefficients, of which only k ≥ 0 is stored.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -85,3 +87,15 @@ def evaluate_each(signals: np.ndarray, t: np.ndarray) -> np.ndarray:
 def bound(signal: np.ndarray) -> np.ndarray:
     """A bound on |f(t)| at all times: the sum of the amplitudes."""
     return np.abs(signal) @ weights(signal.shape[-1] - 1)
+
+
+def by_time(
+    function: Callable[[np.ndarray, float], np.ndarray], x: np.ndarray, t: np.ndarray
+) -> np.ndarray:
+    """`function(points, time)` for each time that occurs in t, put together in the shape of x."""
+    times, which = np.unique(t, return_inverse=True)
+    parts = [function(x[which == i], float(time)) for i, time in enumerate(times)]
+    values = np.empty(x.shape, np.result_type(*parts))
+    for i, part in enumerate(parts):
+        values[which == i] = part
+    return values

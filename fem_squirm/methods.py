@@ -33,7 +33,8 @@ class Method:
 
     def check(self, case: Case, adjoint: bool = False) -> None:
         """Refuse, by name, whatever the method does not support."""
-        for key, value in (schema.given(case) | ({"adjoint": True} if adjoint else {})).items():
+        wanted = {"adjoint": adjoint, "deformation": case.stroke.deformation}
+        for key, value in (schema.given(case) | {k: v for k, v in wanted.items() if v}).items():
             name = key.rpartition(".")[2]
             if key in self.choices and value not in self.choices[key]:
                 kinds = " and ".join(
@@ -80,7 +81,11 @@ def _keys(section: str, names: str) -> set[str]:
     return {f"{section}.{name}" for name in names.split()}
 
 
-_INABILITIES = {"terms": "cannot add UFL terms", "adjoint": "has no adjoint"}
+_INABILITIES = {
+    "terms": "cannot add UFL terms",
+    "adjoint": "has no adjoint",
+    "deformation": "cannot take a body that changes shape",
+}
 _BASIC = {
     *("stroke", "pe", "epsilon", "pe_swim", "tol"),
     *_keys("body", "drive smoothing damkohler"),
@@ -88,7 +93,7 @@ _BASIC = {
 }
 _ELEMENTS = (
     _BASIC
-    | {"terms", "strain", "field_radius"}
+    | {"deformation", "terms", "strain", "field_radius"}
     | _keys("body", "shape aspect rounding flip profile file as_given groups")
     | _keys("body", "force absorbs capture")
 )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
@@ -186,8 +187,8 @@ class ResultData(InSI):
         position, t = points(r, mu, z, rho, t)
         if not position.size:
             return np.zeros(position.shape)
-        signals = self._field("concentration").at(position.real, position.imag)
-        return fourier.evaluate_each(signals, t)
+        c = self._field("concentration")
+        return self._values(lambda x, when: c.instant(when).at(x.real, x.imag), position, t)
 
     def surface_flux(self, s: ArrayLike, t: ArrayLike = 0.0) -> np.ndarray:
         """−∂c/∂n at the fraction s of the meridian's length from the front, and at time t.
@@ -198,7 +199,8 @@ class ResultData(InSI):
         if self.flux is None:
             raise InputError(f'this {self.method} result has no surface flux: solve it by "fem"')
         s, t = places(s, t)
-        return fourier.evaluate_each(self.flux(s), t) if s.size else np.zeros(s.shape)
+        flux = self.flux
+        return self._values(lambda x, when: flux.instant(when)(x), s, t) if s.size else s
 
     def summary(self) -> dict[str, Any]:
         """What `--json` prints. An estimate that could not be made is None."""
@@ -213,6 +215,12 @@ class ResultData(InSI):
             "resolution": asdict(self.resolution),
             "notes": list(self.notes),
         }
+
+    def _values(self, signals: Callable, x: np.ndarray, t: np.ndarray) -> np.ndarray:
+        """Of `signals(points, time)`: harmonics, for the shape that the body has at that time."""
+        if self.case.stroke.deformation is None:
+            return fourier.evaluate_each(signals(x, 0.0), t)
+        return fourier.by_time(lambda x, when: fourier.evaluate(signals(x, when), when), x, t)
 
     def _field(self, name: str) -> Field:
         if name not in self.fields:

@@ -25,6 +25,7 @@ class Chart:
         normal: The unit normal on a boundary, out of the fluid.
         stream: A stream function, for advection.
         velocity: (u_z, u_ρ) of the fluid, in the frame of the body.
+        mesh_velocity: Of the points of a grid whose modulation changes at the `rate`.
         t: The time, of period 2π. `ufl.diff` can differentiate by it.
     """
 
@@ -33,6 +34,7 @@ class Chart:
         self.degree = space.ufl_element().degree
         self.modulation = ufl.Coefficient(space), ufl.Coefficient(space)
         self.stream = ufl.Coefficient(space)
+        self.rate = ufl.Coefficient(space), ufl.Coefficient(space)
         # One vector holds every number, so that a form's signature never depends on them.
         self.numbers = ufl.Constant(mesh, shape=(_CONSTANTS + 1,))
         self.time = ufl.Constant(mesh)
@@ -40,10 +42,13 @@ class Chart:
         self.values: list[float] = []
         self._mesh = mesh
 
-        x, (real, imag), mapped = ufl.SpatialCoordinate(mesh), self.modulation, self.numbers[0]
+        x, mapped = ufl.SpatialCoordinate(mesh), self.numbers[0]
         size, cos, sin = ufl.exp(mapped * x[0]), ufl.cos(x[1]), ufl.sin(x[1])
-        turned = ufl.as_vector([real * cos - imag * sin, real * sin + imag * cos])
-        position = mapped * size * turned + (1 - mapped) * x
+        turned, moving = (
+            ufl.as_vector([real * cos - imag * sin, real * sin + imag * cos])
+            for real, imag in (self.modulation, self.rate)
+        )
+        position, self.mesh_velocity = mapped * size * turned + (1 - mapped) * x, size * moving
         self.z, self.rho = position[0], abs(position[1])
         self.r = ufl.sqrt(self.z**2 + self.rho**2)
 

@@ -20,6 +20,7 @@ def as_function(field: Field, t: float, name: str, physical: bool = False) -> An
     if isinstance(field, MeshField):
         return field.space.function(fourier.evaluate(field.values, t), name)
     assert isinstance(field, GridField)
+    field = field.instant(t)
     space = grid_space(field.grid, field.degree)
     values = fourier.evaluate(space.interpolate(field), t)
     return _on_curved_mesh(space, values, name) if physical else space.function(values, name)

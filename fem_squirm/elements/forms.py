@@ -15,6 +15,11 @@ def diffusion(c: Expr, v: Expr, chart: Chart, weight: float = 0) -> ufl.Form:
     return chart.volume(chart.rho ** chart.constant(weight) * ufl.dot(chart.grad(c), chart.grad(v)))
 
 
+def moving_diffusion(c: Expr, v: Expr, chart: Chart) -> ufl.Form:
+    """∫ ∇c·∇v − v w·∇c dV, for the velocity w of the mesh."""
+    return chart.volume(ufl.dot(chart.grad(c), chart.grad(v) - v * chart.mesh_velocity))
+
+
 def mass(c: Expr, v: Expr, chart: Chart, weight: float = 0) -> ufl.Form:
     """∫ c v dV."""
     return chart.volume(chart.rho ** chart.constant(weight) * c * v)

@@ -61,6 +61,14 @@ class Space:
         vars(moved).pop("position", None)
         return moved
 
+    def at(self, t: float) -> Space:
+        """The space at the time t, which is itself unless the body changes shape."""
+        return self
+
+    def rate(self, t: float) -> np.ndarray:
+        """How fast its modulation changes."""
+        return np.zeros(self.size)
+
     @cached_property
     def on_body(self) -> np.ndarray:
         """1 at the nodes of the body, and 0 at the others."""

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
+from fem_squirm import fourier
 from fem_squirm.elements.space import Space
 from fem_squirm.fields import Field, Grid, GridField
+from fem_squirm.fields.moving import MovingMap, positions
 from fem_squirm.geometry.grid_mesh import mesh_grid
 
 _WORTH_KEEPING = 4000  # unknowns; above this, meshing and assembly are a small part of a solve
@@ -27,6 +29,17 @@ class GridSpace(Space):
         self.conformal = s[self._index[0]] + 1j * theta[self._index[1]]
         self.modulation = grid.map.modulation(s, theta)[self._index]
 
+    def at(self, t: float) -> GridSpace:
+        return self.with_modulation(positions(self._modulations, t)) if self.map.moves else self
+
+    def rate(self, t: float) -> np.ndarray:
+        return positions(fourier.derivative(self._modulations), t)
+
+    @cached_property
+    def _modulations(self) -> np.ndarray:
+        assert isinstance(self.map, MovingMap)
+        return self.map.modulations(self.conformal)
+
     def field(self, values: np.ndarray) -> GridField:
         table = np.empty((*map(len, self._lines), values.shape[1]), dtype=values.dtype)
         table[self._index] = values
@@ -43,7 +56,7 @@ class GridSpace(Space):
 
 def grid_space(grid: Grid, degree: int) -> GridSpace:
     """The space on a grid. Small ones are kept with their matrices, as sweeps meet them again."""
-    if np.prod(grid.cells) * degree**2 > _WORTH_KEEPING:
+    if np.prod(grid.cells) * degree**2 > _WORTH_KEEPING or grid.map.moves:
         return GridSpace(grid, degree)
     return _kept(grid, degree)
 

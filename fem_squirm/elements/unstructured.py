@@ -44,6 +44,9 @@ class MeshField:
     values: np.ndarray
     kind: ClassVar[str] = "mesh"
 
+    def instant(self, t: float) -> MeshField:
+        return self
+
     def at(self, z: np.ndarray, rho: np.ndarray) -> np.ndarray:
         points = np.column_stack([np.ravel(z), np.abs(np.ravel(rho))]).astype(float)
         found, cells, local = locate(self.space.mesh, self._tree, points)

@@ -30,6 +30,12 @@ class Field(Protocol):
 
     kind: ClassVar[str]
 
+    def instant(self, t: float) -> Field:
+        """The field with its mesh as it is at the time t, which is itself unless the body moves.
+
+        Its harmonics stay those of the moving points, so they are right at that time alone.
+        """
+
     def at(self, z: np.ndarray, rho: np.ndarray) -> np.ndarray:
         """Harmonics, along a new last axis, at points with ρ ≥ 0. NaN outside the domain."""
 

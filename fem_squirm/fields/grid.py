@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import ClassVar
 
@@ -117,6 +117,10 @@ class GridField:
                 rows[:, a], columns[:, b]
             ]
         return values
+
+    def instant(self, t: float) -> GridField:
+        grid = self.grid
+        return replace(self, grid=replace(grid, map=grid.map.at(t))) if grid.map.moves else self
 
     def at(self, z: np.ndarray, rho: np.ndarray) -> np.ndarray:
         w = self.grid.map.invert(np.atleast_1d(z + 1j * np.abs(rho))).ravel()

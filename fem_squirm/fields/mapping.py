@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.polynomial.polynomial import polyval
@@ -25,6 +25,11 @@ class ConformalMap:
     """
 
     coefficients: np.ndarray = field(default_factory=lambda: np.ones(1))
+    moves: ClassVar[bool] = False
+
+    def at(self, t: float) -> ConformalMap:
+        """The map at the time t, which is itself unless the body changes shape."""
+        return self
 
     def __call__(self, w: np.ndarray, derivative: int = 0) -> np.ndarray:
         """The position, or one of its derivatives with respect to w."""
@@ -38,17 +43,17 @@ class ConformalMap:
     @property
     def length(self) -> float:
         """The length of the body's meridian."""
-        return self._meridian.length
+        return self.meridian.length
 
     def place(self, theta: ArrayLike) -> np.ndarray:
         """The place on the body at each θ."""
         t = np.asarray(theta) / np.pi
-        return t if len(self.coefficients) == 1 else self._meridian.place(0, t)
+        return t if len(self.coefficients) == 1 else self.meridian.place(0, t)
 
     def angle(self, place: ArrayLike) -> np.ndarray:
         """θ at each place on the body."""
         s = np.asarray(place, dtype=float)
-        return np.pi * (s if len(self.coefficients) == 1 else self._meridian.parameter(0, s))
+        return np.pi * (s if len(self.coefficients) == 1 else self.meridian.parameter(0, s))
 
     def stretch(self, theta: np.ndarray) -> np.ndarray:
         """dl/dθ along the body."""
@@ -96,7 +101,7 @@ class ConformalMap:
         active, miss = np.arange(len(w)), np.zeros(len(w))
         for _ in range(30):
             gap = self(w[active]) - target[active]
-            step, miss[active] = gap / self(w[active], 1), np.abs(gap)
+            step, miss[active] = self._step(w[active], gap), np.abs(gap)
             moved = w[active] - step / np.maximum(1, 5 * np.abs(step))
             moved = np.maximum(moved.real, 0) + 1j * np.clip(moved.imag, 0, np.pi)
             # A point inside the body comes to rest on the wall.
@@ -107,6 +112,10 @@ class ConformalMap:
             if not len(active):
                 break
         return w, miss
+
+    def _step(self, w: np.ndarray, gap: np.ndarray) -> np.ndarray:
+        """The change of w that moves the position by `gap`, to first order."""
+        return gap / self(w, 1)
 
     @cached_property
     def _seeds(self) -> tuple[np.ndarray, Any]:
@@ -120,7 +129,8 @@ class ConformalMap:
         return w.ravel(), KDTree(positions.view(float).reshape(-1, 2))
 
     @cached_property
-    def _meridian(self) -> Outline:
+    def meridian(self) -> Outline:
+        """The body of the map."""
         return Outline((lambda t, order: self(1j * np.pi * t, order) * (1j * np.pi) ** order,))
 
     def _differentiated(self, derivative: int) -> np.ndarray:

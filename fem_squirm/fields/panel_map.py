@@ -11,6 +11,7 @@ from numpy.polynomial import legendre
 from numpy.typing import ArrayLike
 
 from fem_squirm.fields.mapping import ConformalMap
+from fem_squirm.fields.moving import MovingMap
 
 ORDER = 16
 """Gauss points on a panel."""
@@ -137,7 +138,9 @@ class PanelMap(ConformalMap):
 
 
 def stored_map(arrays: Mapping[str, np.ndarray]) -> ConformalMap:
-    """The inverse of `arrays`, for either kind of map."""
+    """The inverse of `arrays`, for any kind of map."""
+    if "motion" in arrays:
+        return MovingMap.from_arrays(arrays)
     if "panels" not in arrays:
         return ConformalMap(arrays["map"])
     return PanelMap(arrays["map"], **{name: arrays[name] for name in _STORED})

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.polynomial.legendre import legvander
@@ -44,6 +44,10 @@ class SurfaceField:
         basis = legvander(local, self.series.shape[1] - 1).reshape(*theta.shape, -1)
         inside = (theta > first - 1e-12) & (theta < last + 1e-12)
         return np.einsum("...n,...nk->...k", basis, self.series[piece]) * inside[..., None]
+
+    def instant(self, t: float) -> SurfaceField:
+        """The field with its body as it is at the time t, at which alone it is then right."""
+        return replace(self, map=self.map.at(t))
 
     def __call__(self, s: ArrayLike) -> np.ndarray:
         """The harmonics at each fraction s of the meridian's length."""

@@ -113,7 +113,9 @@ class Flow:
     def motion(self) -> Motion:
         """Speed, power, drag and capacitance."""
         capacitance = self.capture[1] if self.capture else self.basic.capacitance
-        motion = self.drive.motion(self._free, self.coefficients, capacitance)
+        return self._with_errors(self.drive.motion(self._free, self.coefficients, capacitance))
+
+    def _with_errors(self, motion: Motion) -> Motion:
         cause = max(self.errors, key=self.errors.__getitem__, default="")
         return replace(motion, error_estimate=float(sum(self.errors.values())), cause=cause)
 
@@ -164,6 +166,14 @@ class Flow:
         """The harmonics of ψ, a row for each site."""
         stream = self.streams(sites, len(self.coefficients)) @ self.coefficients
         stream[:, 0] += self.background(sites)
+        return stream
+
+    def closed(self, axis: np.ndarray, body: np.ndarray) -> np.ndarray:
+        """Those nodes of the axis and of the absorbing surface at which ψ = 0."""
+        return axis if self.capture else np.r_[axis, body]
+
+    def in_users_frame(self, stream: np.ndarray, sites: Sites) -> np.ndarray:
+        """The harmonics of ψ as a result has them."""
         return stream
 
     def sites(self, nodes: Sites) -> Sites:

@@ -183,7 +183,9 @@ def motion_gaps(coarse: Motion, fine: Motion, strain: float) -> tuple[float, flo
     A speed near zero is not held to a relative accuracy.
     """
     scale = max(fine.velocity_scale, abs(fine.mean_speed), abs(strain)) or 1.0
-    speed = np.abs(coarse.speed_harmonics - fine.speed_harmonics).sum() / scale
+    top = max(len(coarse.speed_harmonics), len(fine.speed_harmonics))
+    gap = np.subtract(*(fourier.resize(each.speed_harmonics, top) for each in (coarse, fine)))
+    speed = np.abs(gap).sum() / scale
     mean, force = (
         ((first or 0) - (second or 0)) / max(abs(second or 0), 1e-3 * scale)
         for first, second in ((coarse.mean_speed, fine.mean_speed), (coarse.force, fine.force))

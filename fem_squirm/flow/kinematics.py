@@ -1,6 +1,6 @@
 """Where the surface is, how it slips and how the fluid moves, at any place and time."""
 
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from fem_squirm.case import Case
 from fem_squirm.flow.flow import Flow, Points
 from fem_squirm.flow.select import flows
 from fem_squirm.flow.slip import modal_slip
+from fem_squirm.geometry.moving import moving_body
 from fem_squirm.geometry.shapes import mapped_body, posed, shape_of
 from fem_squirm.outlines.offset import offset
 from fem_squirm.outlines.outline import SHARP
@@ -19,12 +20,17 @@ _OFF_AXIS = 2e-4  # the least angle from the axis, where ψ and ρ both vanish
 
 def outline(case: Case, s: np.ndarray, t: np.ndarray, absorbing: bool = False) -> np.ndarray:
     """z + iρ on the body, or on the surface that absorbs."""
+    if deformation := posed(case).stroke.deformation:
+        moving = moving_body(deformation).map
+        return fourier.by_time(lambda x, when: moving.at(when).meridian.position(x), s, t)
     own, distance = shape_of(case.body).outline, case.body.surface_law.offset
     return (offset(own, distance) if absorbing and distance else own).position(s)
 
 
 def slip(case: Case, s: np.ndarray, t: np.ndarray) -> np.ndarray:
     """The speed of the surface along itself, towards the rear, in the frame of the body."""
+    if deformation := posed(case).stroke.deformation:
+        return fourier.by_time(moving_body(deformation).slip, s, t)
     places, where = np.unique(s, return_inverse=True)
     return fourier.evaluate_each(slip_harmonics(case, places)[where], t)
 
@@ -59,17 +65,34 @@ def stream(case: Case, position: np.ndarray) -> np.ndarray:
 def velocity(case: Case, position: np.ndarray, t: np.ndarray) -> np.ndarray:
     """u_z + i u_ρ in the frame of the body, at z + iρ. It is NaN inside the body."""
     # The error of the velocity at a point is about the square root of that of the power.
-    flow = _flow(case, min(case.tol / 4, 1e-8))
-    body, (points, where) = flow.basic.map, np.unique(position, return_inverse=True)
+    flow = _flow(case, case.tol / 100 if case.stroke.deformation else min(case.tol / 4, 1e-8))
+    if flow.basic.map.moves:
+        return fourier.by_time(partial(_velocity, flow), position, t)
+    return _velocity(flow, position, t)
+
+
+def _velocity(flow: Flow, position: np.ndarray, t: np.ndarray | float) -> np.ndarray:
+    """By differences of ψ. The times must be equal if the body changes shape."""
+    body = flow.basic.map.at(float(np.min(t)))
+    (points, where), t = (
+        np.unique(position, return_inverse=True),
+        np.broadcast_to(t, position.shape),
+    )
     w = body.invert(points)
     inside = ~(w.real > -1e-6)
     w = np.where(inside, 0, w.real).clip(0) + 1j * np.clip(w.imag, _OFF_AXIS, np.pi - _OFF_AXIS)
     stencil = np.add.outer(_STEP * np.array([0, 1, 2, 1j, -1j]), w).ravel()
-    psi = flow.stream(Points(stencil, body(stencil))).reshape(5, len(w), -1)
-    slopes = (4 * psi[1] - 3 * psi[0] - psi[2], psi[3] - psi[4])
-    radial, angular = (fourier.evaluate_each(each[where], t) / (2 * _STEP) for each in slopes)
-    rho = body(w).imag[where]
-    u = (angular - 1j * radial) / (body(w, 1).conj()[where] * rho)
+    sites = Points(stencil, body(stencil))
+
+    def slopes(values: np.ndarray) -> list[np.ndarray]:
+        """By s and by θ."""
+        f = values.reshape(5, len(w), *values.shape[1:])
+        return [each[where] / (2 * _STEP) for each in (4 * f[1] - 3 * f[0] - f[2], f[3] - f[4])]
+
+    psi = flow.in_users_frame(flow.stream(sites), sites)
+    radial, angular = (fourier.evaluate_each(each, t) for each in slopes(psi))
+    (outward, along), rho = slopes(sites.position), body(w).imag[where]
+    u = (angular * outward - radial * along) / ((outward.conj() * along).imag * rho)
     u = u.real + 1j * u.imag * np.minimum(position.imag / rho, 1)
     return np.where(inside[where], complex(np.nan, np.nan), u)
 

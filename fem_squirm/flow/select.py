@@ -23,7 +23,7 @@ def flows(case: Case, tol: float, power_tol: float = 0.0) -> tuple[Flow, Flow]:
 
 
 def _flows(case: Case, tol: float, power_tol: float) -> tuple[Flow, Flow]:
-    if case.body.shape == "sphere" and case.stroke.slip is None:
+    if case.body.shape == "sphere" and not (case.stroke.slip or case.stroke.deformation):
         drive = case.body.propulsion
         alpha = drive.amplitudes(case.stroke)
         errors, tail = stroke_errors(case.stroke)
@@ -32,7 +32,12 @@ def _flows(case: Case, tol: float, power_tol: float) -> tuple[Flow, Flow]:
     from fem_squirm.flow.general import general_flows
     from fem_squirm.geometry.shapes import posed
 
-    return general_flows(posed(case), tol, power_tol)
+    case = posed(case)
+    if case.stroke.deformation is None:
+        return general_flows(case, tol, power_tol)
+    from fem_squirm.flow.moving import moving_flows
+
+    return moving_flows(case, case.stroke.deformation, tol, power_tol)
 
 
 def mobility(body: Body, modes: int, lagrangian: bool) -> Mobility:

@@ -27,6 +27,7 @@ KINDS: dict[str, Callable[..., Stroke]] = {
     "table": partial(_table, "table"),
     "trajectories": partial(_table, "trajectories"),
     "slip": partial(_table, "slip"),
+    "outlines": partial(_table, "outlines"),
     "optimal-slip": strokes.optimal_slip,
     "none": lambda: strokes.named("none"),
     "saved": lambda file: read_saved_stroke(Path(file)),

@@ -96,7 +96,7 @@ class Towed(Drive):
         return Mobility(speed, np.diag(speed), free.drag)
 
     def check(self, stroke: Stroke) -> None:
-        if stroke.slip is not None:
+        if stroke.slip or stroke.deformation:
             raise InputError(
                 'a towed body is rigid, and has no slip: use drive = "free" with `force`, or give '
                 'its speed as kind = "modes"'

@@ -18,6 +18,7 @@ from fem_squirm.elements.domains import Domain
 from fem_squirm.errors import InputError
 from fem_squirm.fields import Field, SurfaceField
 from fem_squirm.flow.flow import Flow
+from fem_squirm.transport.moving_mesh import MovingMesh
 from fem_squirm.transport.operator import Transport
 from fem_squirm.transport.periodic import PeriodicSolver, PeriodicState
 from fem_squirm.transport.stabilisation import damping
@@ -89,10 +90,10 @@ class Discrete:
         self.space.compile(forms.mass)
         sites = flow.sites(self.space)
         self.streams, self.background = flow.streams(sites, level.modes), flow.background(sites)
-        closed = np.r_[self.space.axis, self.space.body[: 0 if flow.capture else None]]
+        closed = flow.closed(self.space.axis, self.space.body)
         self.streams[closed], self.background[closed] = 0, 0  # no fluid crosses these
         # The same space gives the unit, so that J = 1 at rest and errors of shape largely cancel.
-        known = flow.basic.exact or not level.domain.holds_still_fluid
+        known = flow.basic.exact or flow.map.moves or not level.domain.holds_still_fluid
         self.still_flux = 2 * (flow.motion.capacitance if known else capacitance(self.space))
         alpha = flow.coefficients[: level.modes, 0].real
         mean = self.streams[:, : len(alpha)] @ alpha + self.background
@@ -113,19 +114,23 @@ class Discrete:
         kept = (self.flow.coefficients if coefficients is None else coefficients)[
             : self.level.modes
         ]
-        kept = np.ascontiguousarray(kept[:, : harmonics + 1], dtype=complex)
+        moves = self.flow.map.moves  # the flow must then match the mesh's motion, which is not cut
+        kept = np.ascontiguousarray(kept[:, : None if moves else harmonics + 1], dtype=complex)
+        epsilon = self.case.epsilon_for(self.flow.motion) if epsilon is None else epsilon
+        law = self.case.body.surface_law
         stream = (self.streams[:, : len(kept)] @ kept.view(float)).view(complex)
         stream[:, 0] += ambient * self.background
         mobility = self.flow.mobility(len(kept))
         transport = Transport(
             self.space,
             stream,
-            self.case.epsilon_for(self.flow.motion) if epsilon is None else epsilon,
+            epsilon,
             float(mobility.speed @ kept[:, 0].real) + ambient * mobility.drift,
-            self.case.body.surface_law,
+            law,
             self.extra,
             ambient * self.flow.strain,
             self.terms.added(stream, self.level.harmonics, _TERM_TOL),
+            MovingMesh(self.space, epsilon, law, self.level.harmonics) if moves else None,
         )
         return PeriodicSolver(transport, self.comm)
 
@@ -175,7 +180,11 @@ class Solution:
     def density(self, loads: np.ndarray) -> SurfaceField:
         """The flux whose integrals with the test functions of the body are these."""
         space, bands = self.discrete.space, self.discrete.case.body.surface_law.bands
-        return space.surface_field(space.wall_density(loads, bands), bands)
+        if not space.map.moves:
+            return space.surface_field(space.wall_density(loads, bands), bands)
+        times = fourier.times(2 * loads.shape[1] + 7)
+        each = [space.at(t).wall_density(fourier.evaluate(loads, [t]), bands) for t in times]
+        return space.surface_field(fourier.analyse(np.hstack(each)), bands)
 
     @cached_property
     def concentration(self) -> Field:
@@ -189,9 +198,10 @@ class Solution:
 
     def fields(self, adjoint: bool = False) -> dict[str, Field]:
         """The fields of a `ResultData`."""
+        stream = self.solver.transport.stream[:, : self.harmonics + 1]
         values = {
             "concentration": self.state.values,
-            "stream": self.solver.transport.stream[:, : self.harmonics + 1],
+            "stream": self.discrete.flow.in_users_frame(stream, self.discrete.space),
         }
         if adjoint:
             values["adjoint"] = self.adjoint.values

@@ -106,7 +106,9 @@ def tail(solution: Solution) -> tuple[Uncertainty, np.ndarray]:
     field = 2 * _FIELD_SAFETY * float(np.abs(left.values[_near(solution)]).sum(axis=1).max())
     surface = 0.0
     if solution.discrete.case.field_tol and left.flux.size:
-        local = solution.density(left.flux).at_angle(_away_from_edges(solution))
+        local = solution.density(np.pad(left.flux, ((0, 0), (solution.harmonics + 1, 0)))).at_angle(
+            _away_from_edges(solution)
+        )
         surface = 2 * _SAFETY * float(np.abs(local).sum(axis=1).max(initial=0)) / _peak(solution)
     return Uncertainty(
         2 * left.energy / unit, _SAFETY * float(shares.sum()), field, surface

@@ -14,6 +14,7 @@ from fem_squirm.elements.capacitance import still_fluid
 from fem_squirm.elements.condensation import Condensation
 from fem_squirm.elements.space import Space
 from fem_squirm.physics.surface_laws import SurfaceLaw
+from fem_squirm.transport.moving_mesh import REACH, MovingMesh
 from fem_squirm.transport.user_terms import Added
 
 
@@ -32,6 +33,7 @@ class Transport:
         extra: The stabilisation.
         strain: E.
         added: The user's own terms.
+        moving: The matrices of a mesh that moves. Their means then take the place of fixed ones.
     """
 
     space: Space
@@ -42,6 +44,7 @@ class Transport:
     extra: csr_array | None = None
     strain: float = 0.0
     added: Added = field(default_factory=Added)
+    moving: MovingMesh | None = None
 
     @cached_property
     def drift(self) -> csr_array:
@@ -64,16 +67,27 @@ class Transport:
     def steady(self) -> csr_array:
         """Diffusion, mean advection and the far field: all that does not depend on time."""
         others = (each for each in (self.extra, self.added.steady) if each is not None)
-        return sum(others, still_fluid(self.space) + self.epsilon * self.drift)
+        still = self.moving.still_fluid if self.moving else still_fluid(self.space)
+        return sum(others, still + self.epsilon * self.drift)
 
     @property
     def reach(self) -> int:
         """The highest harmonic of the flow and of the terms."""
-        return max(self.stream.shape[1] - 1, self.added.harmonics)
+        return REACH if self.moving else max(self.stream.shape[1] - 1, self.added.harmonics)
 
     def varied(self, c: np.ndarray, top: int, adjoint: bool = False) -> np.ndarray | float:
         """The harmonics 0…top of what the oscillating parts of the matrices do to c."""
-        return sum((each.oscillation(c, top, adjoint) for each in self.added.oscillating), 0.0)
+        parts = (*self.added.oscillating, *([self.moving] if self.moving else []))
+        return sum((each.oscillation(c, top, adjoint) for each in parts), 0.0)
+
+    def exchanged(self, c: np.ndarray, top: int) -> np.ndarray | float:
+        """The same for the surface law, whose term is symmetric and no part of the flux."""
+        exchange = self.moving and self.moving.exchange
+        return exchange.oscillation(c, top) if exchange else 0.0
+
+    def less_one(self, c: np.ndarray) -> np.ndarray:
+        """c − 1 on the body, on which the surface law acts."""
+        return c - np.outer(self.space.on_body, np.eye(1, c.shape[1]))
 
     def at(self, t: float) -> tuple[csr_array, csr_array, csr_array | None]:
         """The matrices at one time: of all but ∂c/∂t and the surface law, and then of those two."""
@@ -81,7 +95,11 @@ class Transport:
             forms.advection, fourier.evaluate(self.oscillation, t)
         )
         varied = (each.at(t) - each.mean for each in self.added.oscillating)
-        return sum(varied, self.steady + self.epsilon * advection), self.mass, self._exchange
+        matrix, mesh = sum(varied, self.steady + self.epsilon * advection), self.moving
+        if mesh is None:
+            return matrix, self.mass, self._exchange
+        exchange = mesh.exchange.at(t) if mesh.exchange else None
+        return matrix + mesh.stiffness.at(t) - mesh.stiffness.mean, mesh.mass.at(t), exchange
 
     def source(self, top: int) -> np.ndarray:
         """The harmonics 0…top of the part of the residual that does not depend on c."""
@@ -91,7 +109,7 @@ class Transport:
     @property
     def mass(self) -> csr_array:
         """The matrix of ∂c/∂t."""
-        return self.space.matrix(forms.mass)
+        return self.moving.mass.mean if self.moving else self.space.matrix(forms.mass)
 
     @cached_property
     def oscillation(self) -> np.ndarray:
@@ -119,4 +137,5 @@ class Transport:
 
     @cached_property
     def _exchange(self) -> csr_array | None:
-        return self.law.exchange(self.space)
+        exchange = self.moving and self.moving.exchange
+        return exchange.mean if exchange else self.law.exchange(self.space)

@@ -99,12 +99,14 @@ class PeriodicSolver:
 
         def apply(vector: np.ndarray) -> np.ndarray:
             signal = spread(vector)
-            return vector + invert(coupling(signal, oscillating(signal)))
+            mixed = oscillating(signal) + problem.exchanged(signal, harmonics)
+            return vector + invert(coupling(signal, mixed))
 
         def sweep(signal: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
             """D⁻¹(f − N c), and the part of the residual that D does not hold."""
             mixed = oscillating(values + signal) + source
-            return invert(forcing[:, own] - coupling(signal, mixed)), mixed
+            whole = mixed + problem.exchanged(problem.less_one(values + signal), harmonics)
+            return invert(forcing[:, own] - coupling(signal, whole)), mixed
 
         if guess is None:
             start = spread(invert(forcing[:, own]))
@@ -140,14 +142,16 @@ class PeriodicSolver:
             return Tail(np.zeros((len(state.flux), 0)), np.zeros((len(state.values), 0)), 0.0)
         top = harmonics + problem.reach
         count = max(2 * top + 1, self.comm.size)
-        advection = Advection(problem.space, problem.oscillation, count, self.comm)
+        advection = Advection(problem.space, problem.oscillation[:, : top + 1], count, self.comm)
         mixed = problem.epsilon * advection.apply(state.values, top) + problem.source(top)
-        mixed = (mixed + problem.varied(state.values, top))[:, harmonics + 1 :]
+        mixed += problem.varied(state.values, top)
+        whole = mixed + problem.exchanged(problem.less_one(state.values), top)
         last = np.full(problem.reach, max(harmonics, 1))
         centre = self._inverse.centre(last)
-        mixed *= max(1, centre[0] / (harmonics + 1))  # where k̄ would damp too much
-        response = self._summed(-self._inverse.solve(mixed, last))
-        energy = 2 * float(np.abs(np.vecdot(response.T, mixed.T)).sum())
+        gain = max(1, centre[0] / (harmonics + 1))  # where k̄ would damp too much
+        mixed, whole = (gain * each[:, harmonics + 1 :] for each in (mixed, whole))
+        response = self._summed(-self._inverse.solve(whole, last))
+        energy = 2 * float(np.abs(np.vecdot(response.T, whole.T)).sum())
         return Tail(self._flux(response, mixed, centre), response, energy)
 
     def _solve_steady(

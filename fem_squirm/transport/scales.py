@@ -111,7 +111,7 @@ class Scales:
         motion, size = self.flow.motion, self.flow.map.coefficients[0]
         harmonics = np.arange(1, len(motion.speed_harmonics))
         excursion = 2 * np.sum(np.abs(motion.speed_harmonics[1:]) / harmonics) / size
-        stirring = np.abs(self.flow.coefficients[1:, 0]).max(initial=0)
+        stirring = self._amplitudes[1:, 0].max(initial=0)
         # Without a stream the error falls as 1/R², beyond the reach of steady stirring.
         radius = (1 + excursion + self.epsilon * stirring) / np.sqrt(self.tol)
         radius *= 2 if self.flow.pull.any() else 0.3  # a Stokeslet reaches further
