@@ -32,6 +32,7 @@ class MovingFlows:
 
     Attributes:
         motion: In the user's frame.
+        figures: The power and the drag at each time.
         speed: U at each time in the frame of the map, and `pull` the part of it that a force gives.
     """
 
@@ -48,7 +49,8 @@ class MovingFlows:
         speed = np.array([each.mean_speed for each in motions])
         self.speed, self.pull = speed + drift, speed - [each.speed[0] for each in frees]
         self.capacitance = float(np.mean([each.capacitance for each in flows]))
-        power, drag = np.mean([[each.power, each.drag] for each in motions], axis=0).tolist()
+        self.figures = np.transpose([[each.power, each.drag] for each in motions])
+        power, drag = self.figures.mean(axis=1).tolist()
         force = None if motions[0].force is None else float(np.mean([x.force for x in motions]))  # type: ignore[arg-type]
         self.motion = Motion(self.harmonics(speed), power, drag, self.capacitance, force=force)
         rows = 2 * self.top + 1
@@ -181,10 +183,14 @@ def _flow(
 
 
 def _sizes(flows: MovingFlows, space: GridSpace) -> np.ndarray:
-    """For each harmonic, about its part in U(t), and a tenth of that in J(t)."""
+    """For each harmonic, about its part in U(t), a tenth of that in J(t), and that in the means.
+
+    A mean feels only the harmonics of twice the order, which are about the squares of these.
+    """
     near = np.abs(flows.stream(space)[space.conformal.real < 0.7]).max(axis=0)
     sizes = np.abs(flows.motion.speed_harmonics) + near / (5 * np.maximum(np.arange(len(near)), 1))
-    return sizes / max(flows.motion.velocity_scale, 1e-9)
+    figures = flows.harmonics(flows.figures / (flows.figures.mean(axis=1, keepdims=True) + 1e-18))
+    return sizes / max(flows.motion.velocity_scale, 1e-9) + (np.abs(figures) ** 2).sum(axis=0)
 
 
 def _spectrum(body: MovingBody) -> tuple[np.ndarray, np.ndarray]:
