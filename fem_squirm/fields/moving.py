@@ -136,7 +136,9 @@ class MovingMap(SeriesMap):
 
     def angle(self, place: ArrayLike) -> np.ndarray:
         theta = np.linspace(0, np.pi, 32769)
-        return np.interp(place, np.r_[0, self._labelling(theta[1:-1]), 1], theta)
+        return np.interp(
+            np.asarray(place, dtype=float), np.r_[0, self._labelling(theta[1:-1]), 1], theta
+        )
 
     @cached_property
     def bending(self) -> tuple[np.ndarray, np.ndarray]:

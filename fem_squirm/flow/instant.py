@@ -74,7 +74,7 @@ class Instants:
         velocity = positions(fourier.derivative(self._wall), t) + self._slip * tangent
 
         terms = dst(rho * (velocity.conj() * slope).imag) / count
-        source = float(terms[::2] @ (1 / self._n[::2]))
+        source = self._whole(terms) / 2
         centre = float(x[0].real + self._share * (x[-1] - x[0]).real)
         f = (self._integral @ terms - source * source_stream(x, centre)) / rho**2
         rest = velocity - source * (x - centre) / np.abs(x - centre) ** 3
@@ -92,7 +92,11 @@ class Instants:
         closed = np.r_[velocity, velocity[::-1].conj()]
         change = np.fft.ifft(1j * np.fft.fftfreq(2 * count, 0.5 / count) * np.fft.fft(closed))
         surface = (velocity.conj() * (rho * change[:count] + velocity.imag * slope)).imag
-        power = system.enstrophy(flow) / 6 + np.pi * surface.mean() / 3
+        power = system.enstrophy(flow) / 6 + self._whole(dst(surface) / count) / 3
         swimming, towed = system.disturbance(np.hstack([flow, towing])).T
         free = Mobility(speed, power[:, None], drag)
         return Instant(free, capacitance(system.space), swimming, towed, source, centre)
+
+    def _whole(self, terms: np.ndarray) -> float:
+        """The integral from pole to pole of a sine series."""
+        return float(terms[::2] @ (2 / self._n[::2]))

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from itertools import count
+from typing import cast
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from fem_squirm.case import Case
 from fem_squirm.elements.structured import GridSpace
 from fem_squirm.errors import InputError
 from fem_squirm.fields.moving import MovingMap, positions
-from fem_squirm.flow.flow import Flow, Sites
+from fem_squirm.flow.flow import BasicFlows, Flow, Sites
 from fem_squirm.flow.general import flow_grid, motion_gaps
 from fem_squirm.flow.instant import Instant, Instants, source_stream
 from fem_squirm.geometry.grading import needed
@@ -51,7 +52,7 @@ class MovingFlows:
         self.capacitance = float(np.mean([each.capacitance for each in flows]))
         self.figures = np.transpose([[each.power, each.drag] for each in motions])
         power, drag = self.figures.mean(axis=1).tolist()
-        force = None if motions[0].force is None else float(np.mean([x.force for x in motions]))  # type: ignore[arg-type]
+        force = None if motions[0].force is None else float(np.mean([x.force for x in motions]))
         self.motion = Motion(self.harmonics(speed), power, drag, self.capacitance, force=force)
         rows = 2 * self.top + 1
         self.free = Mobility(np.eye(1, rows)[0] * speed.mean(), np.zeros((rows, rows)), drag)
@@ -77,11 +78,6 @@ class MovingFlows:
 
     def swimming(self, sites: Sites, modes: int) -> np.ndarray:
         return np.delete(np.ascontiguousarray(self.stream(sites)).view(float), 1, axis=1)[:, :modes]
-
-    def towing(self, sites: Sites) -> np.ndarray:
-        raise NotImplementedError("the towed flow varies in time, and is part of `stream`")
-
-    straining = towing
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -179,7 +175,8 @@ def _flow(
 ) -> MovingFlow:
     flows = MovingFlows(space, samples, drive)
     signals = np.delete(np.eye(2 * flows.top + 2), 1, axis=0).view(complex)
-    return MovingFlow(flows, Drive(), signals, modal=0, flows=flows, surface_spectrum=spectrum)
+    basic = cast("BasicFlows", flows)  # with no force and no strain, only `swimming` is asked for
+    return MovingFlow(basic, Drive(), signals, modal=0, flows=flows, surface_spectrum=spectrum)
 
 
 def _sizes(flows: MovingFlows, space: GridSpace) -> np.ndarray:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,7 +18,7 @@ _NOT_SMOOTH = "the motion is not smooth in time: round off its kinks"
 
 
 def from_outlines(
-    outline: Callable[[np.ndarray, np.ndarray], ArrayLike], *, name: str = "outlines"
+    outline: Callable[[np.ndarray, np.ndarray], Any], *, name: str = "outlines"
 ) -> Stroke:
     """The stroke of a body whose material points are at (z, ρ) = `outline(label, t)`.
 
@@ -28,7 +29,7 @@ def from_outlines(
     labels = np.sin(np.linspace(0, np.pi / 2, _POINTS)) ** 2
 
     def pair(label: np.ndarray, t: np.ndarray) -> tuple[ArrayLike, ...]:
-        z, rho = outline(label, t)  # type: ignore[misc]
+        z, rho = outline(label, t)
         return z, rho
 
     def sample(times: np.ndarray) -> np.ndarray:

@@ -41,6 +41,8 @@ class Meridian(Protocol):
     @property
     def turns(self) -> np.ndarray: ...
 
+    def __hash__(self) -> int: ...
+
     def position(self, s: np.ndarray) -> np.ndarray: ...
 
     def tangent(self, s: np.ndarray) -> np.ndarray: ...
@@ -161,7 +163,7 @@ class Stroke:
         if not self.harmonics:
             return self
         if self.pattern:
-            averaged = replace(self.pattern, averaged=True)  # type: ignore[misc]
+            averaged = replace(self.pattern, averaged=True)
             return replace(averaged.on(UNIT_SPHERE), name=name)
         if np.abs(mean).max() < 1e-12 * np.abs(self.coefficients).max():
             return Stroke(np.zeros((3, 1)), name, still=True)

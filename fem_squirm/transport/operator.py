@@ -15,6 +15,7 @@ from fem_squirm.elements.condensation import Condensation
 from fem_squirm.elements.space import Space
 from fem_squirm.physics.surface_laws import SurfaceLaw
 from fem_squirm.transport.moving_mesh import REACH, MovingMesh
+from fem_squirm.transport.periodic_matrix import PeriodicMatrix
 from fem_squirm.transport.user_terms import Added
 
 
@@ -77,7 +78,8 @@ class Transport:
 
     def varied(self, c: np.ndarray, top: int, adjoint: bool = False) -> np.ndarray | float:
         """The harmonics 0…top of what the oscillating parts of the matrices do to c."""
-        parts = (*self.added.oscillating, *([self.moving] if self.moving else []))
+        parts: list[PeriodicMatrix | MovingMesh] = [*self.added.oscillating]
+        parts += [self.moving] if self.moving else []
         return sum((each.oscillation(c, top, adjoint) for each in parts), 0.0)
 
     def exchanged(self, c: np.ndarray, top: int) -> np.ndarray | float:

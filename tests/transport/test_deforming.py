@@ -9,8 +9,10 @@ from numpy.polynomial.legendre import Legendre, leggauss
 
 import fem_squirm as fs
 from fem_squirm.errors import InputError
+from fem_squirm.io.case_file import case_from_mapping
 
 DATA = Path(__file__).parents[1] / "data"
+CASES = json.loads((DATA / "deforming.json").read_text())
 RADIAL = fs.strokes.wave(1 / 3, 1, radial=0.1, phase=1.5)
 
 
@@ -32,10 +34,20 @@ def radial():
 
 
 def test_the_radial_wave_meets_its_reference(radial):
-    expect = json.loads((DATA / "deforming.json").read_text())["B-radial-lead"]["expect"]
     assert radial.converged
-    for key, value in expect.items():
+    for key, value in CASES["B-radial-lead"]["expect"].items():
         assert getattr(radial, key) == pytest.approx(value, rel=radial.error_estimate / 10)
+
+
+@pytest.mark.validate
+@pytest.mark.parametrize("tol", [1e-3, 1e-5])
+@pytest.mark.parametrize("name", CASES)
+def test_the_values_by_multipoles_and_collocation_are_inside_the_estimate(name, tol):
+    result = fs.solve(case_from_mapping(CASES[name]["case"], DATA), tol=tol)
+    allowed = result.error_estimate + CASES[name]["uncertainty"]
+    assert result.converged
+    for key, value in CASES[name]["expect"].items():
+        assert getattr(result, key) == pytest.approx(value, rel=allowed, abs=1e-9), key
 
 
 def test_stroke_b_in_a_shaken_frame_and_other_units_is_stroke_b():
@@ -69,6 +81,15 @@ def test_a_pulsing_sphere_has_its_exact_power_and_capacitance():
     rate = -np.sin(t) / (6 * radius(t) ** 2)
     assert motion.power == pytest.approx(np.mean(4 / 3 * radius(t) * rate**2), rel=1e-5)
     assert motion.capacitance == pytest.approx(np.mean(radius(t)), rel=1e-6)
+
+
+def test_a_stretching_spheroid_has_the_power_that_jefferys_solution_gives():
+    motion, t = fs.swim(spheroid(lambda t: 2 + np.cos(t) / 2), tol=1e-5), np.arange(32) * np.pi / 16
+    aspect = 2 + np.cos(t) / 2
+    e, strain = np.sqrt(1 - aspect**-2), np.sin(t) / (3 * aspect)
+    stresslet = 8 / 15 * e**5 / ((3 - e**2) * 2 * np.arctanh(e) - 6 * e)
+    exact = np.mean((20 * aspect**2 * stresslet - 8) * strain**2) / 24
+    assert motion.power == pytest.approx(exact, rel=min(motion.error_estimate, 1e-6))
 
 
 def test_a_motion_that_retraces_itself_does_not_swim():
