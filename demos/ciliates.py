@@ -25,11 +25,11 @@ CILIATES = {
     "Paramecium caudatum": (225.5, 52.5, 2489, 31.4, 12),
     "Spirostomum ambiguum": (1045, 95, 810, 30, 8.5),
 }
-NUTRIENT = {"diffusivity": "1e-9 m^2/s", "concentration": "1 uM"}
+NUTRIENT = {"diffusivity": "1e-9 m^2/s", "concentration": "100 nM"}
 PLACES = np.linspace(0, 1, 1001)
 TIMES = np.linspace(0, 2 * np.pi, 64, endpoint=False)
 COLUMNS = (
-    *("Species", "Cell", "Uptake, fmol/s", "Clearance, nL/s", "Power, pW", "⟨J⟩"),
+    *("Species", "Cell", "Uptake, amol/s", "Clearance, nL/s", "Power, pW", "⟨J⟩"),
     *("Highest flux at s", "Effect of the beat"),
 )
 
@@ -54,7 +54,7 @@ def main(out: Path, quick: bool = False) -> dict:
             converged &= result.converged and steady.converged
             flux = result.surface_flux(PLACES[:, None], TIMES).mean(axis=1)
             effect = result.mean_uptake / steady.mean_uptake - 1
-            numbers = (result.uptake_rate * 1e15, result.clearance * 1e12, result.power_si * 1e12)
+            numbers = (result.uptake_rate * 1e18, result.clearance * 1e12, result.power_si * 1e12)
             rows.append(
                 (
                     species,
@@ -64,7 +64,7 @@ def main(out: Path, quick: bool = False) -> dict:
                     f"{effect:+.3%} ± {result.error_estimate + steady.error_estimate:.3%}",
                 )
             )
-    title = "Five ciliates in 1 µM of a small molecule (s is 0 at the front and 1 at the rear)"
+    title = "Five ciliates in 100 nM of a small molecule (s is 0 at the front and 1 at the rear)"
     tables = [report.table(title, COLUMNS, rows)]
     return {"rows": rows, "converged": converged, "tables": tables, "figures": []}
 

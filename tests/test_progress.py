@@ -61,6 +61,7 @@ def test_quiet_hides_it(monkeypatch, work):
     assert on_a_terminal(monkeypatch, work) == ""
 
 
+@pytest.mark.validate
 @pytest.mark.parametrize(
     ("work", "words"),
     [

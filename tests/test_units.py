@@ -137,6 +137,7 @@ def test_a_rounded_body_has_the_length_that_was_given():
     assert case.body.rounding * case.scales.radius == pytest.approx(2e-6)
 
 
+@pytest.mark.validate
 def test_studies_take_physical_units():
     keys = {"physical": medium(speed="0.1 mm/s"), "body": fs.Body(drive="held"), "tol": TOL}
     assert fs.compare("treadmill", **keys).agree
@@ -188,7 +189,7 @@ def test_pint_is_loaded_only_for_units():
 
 
 def ciliate(amplitude="0.3 um", drive="free", **keys):
-    wave = fs.strokes.metachronal("8 um", amplitude, **keys)
+    wave = fs.strokes.metachronal("20 um", amplitude, **keys)
     physical = medium(speed="0.2 mm/s", frequency="20 Hz")
     return fs.Case(wave, physical=physical, body=fs.Body(drive=drive), tol=TOL)
 
@@ -197,20 +198,20 @@ def test_the_mean_slip_of_a_wave_is_fitted_to_the_speed(tmp_path):
     result = fs.solve(ciliate(direction="rearward"))
     assert result.converged and result.speed_si == pytest.approx(2e-4, rel=TOL)
     slip = result.case.stroke.pattern.mean_slip
-    plain = fs.strokes.metachronal(0.8, 0.03, "rearward", slip)
+    plain = fs.strokes.metachronal(2, 0.03, "rearward", slip)
     expected = fs.solve(plain, epsilon=40 * pi * 1e-10 / KAPPA, tol=TOL).mean_uptake
     assert result.mean_uptake == pytest.approx(expected, rel=TOL)
     loaded = fs.load(result.save(tmp_path / "run"))
     assert loaded.summary() == result.summary() and loaded.case.stroke.pattern.mean_slip == slip
     case = fs.load_case(tmp_path / "run/case.toml", drive="held")
-    assert case.stroke.pattern.wavelength == "8 um"
+    assert case.stroke.pattern.wavelength == "20 um"
     held = fs.swim(case.replace(stroke=case.stroke.mean()))
     assert held.force_si == pytest.approx(-6 * pi * MU * 1e-5 * 2e-4, rel=TOL, abs=0)
 
 
 def test_what_a_wave_with_units_cannot_do_is_refused():
-    with pytest.raises(fs.InputError, match=r"greatest amplitude is 1\.273 µm"):
-        fs.swim(ciliate("2 um"))
+    with pytest.raises(fs.InputError, match=r"greatest amplitude is 3\.183 µm"):
+        fs.swim(ciliate("4 um"))
     with pytest.raises(fs.InputError, match="leave out `mean_slip`"):
         fs.swim(ciliate(0, mean_slip="1 mm/s"))
     with pytest.raises(fs.InputError, match="give `frequency`"):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable
 from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar, Protocol
 
@@ -32,7 +33,7 @@ def slip_modes(modes: int, theta: np.ndarray) -> np.ndarray:
     return slips
 
 
-class Meridian(Protocol):
+class Meridian(Hashable, Protocol):
     """What a pattern needs of a body: see `outlines.outline.Outline`."""
 
     @property

@@ -23,6 +23,7 @@ from fem_squirm.strokes.stroke import UNIT_SPHERE, Meridian, Stroke
 _TAPER = 3.0  # a wave grows from each pole as tanh(3 l/a)
 _STEEPEST = 3.05  # a bound on the slope of that taper, on any body
 _MOST_WAVES = 400
+_PLACES = (1 - np.cos(np.linspace(0, np.pi, 513))) / 2
 _LENGTH = ("length",)
 _DIRECTIONS = {"forward": 1, "antiplectic": 1, "rearward": -1, "backward": -1, "symplectic": -1}
 
@@ -157,10 +158,7 @@ class Metachronal:
             )
         # The wave's angle is turning·s − t, as in `wave`.
         turning = -_DIRECTIONS[self.direction] * 2 * np.pi * length / self.wavelength
-
-        def taper(s: np.ndarray) -> np.ndarray:
-            rate = _TAPER * length / np.pi
-            return np.tanh(rate * np.sin(np.pi * s)) / np.tanh(rate)
+        taper = partial(_taper, length)
 
         if self.radial:
 
@@ -171,25 +169,35 @@ class Metachronal:
             waves = length / self.wavelength
             return _displaced(outline, motion, waves, lambda s: self.mean_slip * taper(s))
 
-        places = (1 - np.cos(np.linspace(0, np.pi, 513))) / 2
-        signal, missed = sample_function(partial(self._slip, places, taper, turning, length))
-        signal[:, 0] += self.mean_slip * taper(places)
-        slip = Slip(places, signal[:, : 1 if self.averaged else None], -turning)
+        signal, missed = _beat(self.amplitude, turning, length)
+        signal = signal[:, : 1 if self.averaged else None].copy()
+        signal[:, 0] += self.mean_slip * taper(_PLACES)
+        slip = Slip(_PLACES, signal, -turning)
         flaw = "the wave is too near its greatest amplitude: lessen `amplitude`"
         return stroke_of(slip, self.kind, missed=missed, flaw=flaw if missed else "")
 
-    def _slip(
-        self, s: np.ndarray, taper: Callable, turning: float, length: float, t: np.ndarray
-    ) -> np.ndarray:
+
+def _taper(length: float, s: np.ndarray) -> np.ndarray:
+    rate = _TAPER * length / np.pi
+    return np.tanh(rate * np.sin(np.pi * s)) / np.tanh(rate)
+
+
+@lru_cache(maxsize=8)
+def _beat(amplitude: float, turning: float, length: float) -> tuple[np.ndarray, float]:
+    """The harmonics of a wave's slip, and what they miss. They serve for every mean slip."""
+
+    def slip(t: np.ndarray) -> np.ndarray:
         """The velocity of the point that is at s, with the time counted from a crest's passing."""
-        reach = abs(self.amplitude) / length
-        low, high = np.full((2, len(s), len(t)), [[[-reach]], [[reach]]])
+        reach = abs(amplitude) / length
+        low, high = np.full((2, len(_PLACES), len(t)), [[[-reach]], [[reach]]])
         for _ in range(48):  # bisection for how far the point has come
             moved = (low + high) / 2
-            size = self.amplitude * taper(s[:, None] - moved)
+            size = amplitude * _taper(length, _PLACES[:, None] - moved)
             short = moved < size / length * np.cos(turning * moved + t)
             low, high = np.where(short, moved, low), np.where(short, high, moved)
         return -size * np.sin(turning * moved + t)
+
+    return sample_function(slip)
 
 
 def rounded_down(x: float) -> float:

@@ -143,6 +143,7 @@ def test_a_field_in_z_and_rho():
     assert wrong.mixups[0].names == ("mirrored",)
 
 
+@pytest.mark.validate
 def test_the_table_of_a_sweep_can_be_checked(tmp_path):
     cases = [fs.Case(name, pe=1, tol=1e-2) for name in ("treadmill", "C")]
     rows = fs.sweep(cases, tmp_path / "a.csv", method="spectral", workers=1)
