@@ -43,7 +43,6 @@ def best_of_rivals(
         x = sign * space.steady_mode(mode)
         if (own @ x if signed else abs(own @ x)) > _ALIKE:
             continue
-        x = x + 0.03 * own  # lest a symmetry keep it from improving
         judge = judge_near(x)
         if value(judge, x) < _CLOSE * best:
             continue
