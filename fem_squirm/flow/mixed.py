@@ -20,6 +20,8 @@ from fem_squirm.elements.factor import sparse_lu
 from fem_squirm.elements.space import Space
 from fem_squirm.fields.grid import lagrange_basis
 
+_MOST_PASSES = 3
+
 
 class MixedSystem:
     """K F + M w = loads, and K w = 0 off the body, with K for −Δ and M the mass matrix.
@@ -55,8 +57,10 @@ class MixedSystem:
         every = np.arange(self._system.shape[0])
         self._rows, self._columns = (np.delete(every, 2 * self._wall + i) for i in (1, 0))
         self._lu = sparse_lu(self._system[self._rows][:, self._columns].tocsc(), MPI.COMM_SELF)
-        # A second pass makes up for the lack of pivoting, which tells only on very thin cells.
-        self._passes = 1 + (np.diff(space.conformal[self.body].imag).min() < 1e-5)
+        # Further passes make up for the lack of pivoting, which tells on thin cells and in necks.
+        self._passes = 1
+        thin = np.diff(space.conformal[self.body].imag).min() < 1e-5
+        self._passes = max(self._passes_for_drag(), 1 + int(thin))
 
     def trace(self, edges: np.ndarray, theta: np.ndarray) -> csr_array:
         """The matrix from values on the body to those at θ, for cells with these edges."""
@@ -106,6 +110,15 @@ class MixedSystem:
         values, interior = self._extended(flows[::2]), self._split.interior
         values[interior] -= self._inverse @ (self._mass @ w)[interior]
         return w, values
+
+    def _passes_for_drag(self) -> int:
+        """How many passes it takes until another changes the drag by round-off alone."""
+        flows = self.solve(0, 1)
+        for passes in range(1, _MOST_PASSES):
+            before = self.force(flows)
+            if abs(self.force(self._completed(flows, np.zeros_like(flows))) / before - 1) < 1e-10:
+                return passes
+        return _MOST_PASSES
 
     def _completed(self, flows: np.ndarray, given: np.ndarray) -> np.ndarray:
         for _ in range(self._passes):

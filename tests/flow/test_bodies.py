@@ -174,3 +174,13 @@ def test_a_band_of_cilia_converges_on_a_body_with_a_shallow_waist():
     band = fs.strokes.from_slip(lambda s, _: np.maximum((s - 0.21) * (0.81 - s), 0))
     motion = fs.swim(band, body=fs.Body(shape="profile", profile=peanut), tol=2e-6)
     assert motion.converged, motion.reason
+
+
+def test_the_best_slip_converges_through_a_narrow_neck():
+    rows = np.loadtxt(
+        Path(__file__).parents[1] / "data" / "dumbbell.csv", delimiter=",", skiprows=1
+    )
+    motion = fs.swim("optimal-slip", body=fs.Body(shape="profile", profile=rows), tol=1e-6)
+    assert motion.converged and motion.drag == pytest.approx(
+        1.0831948, rel=1e-7
+    )  # data/shapes.json
