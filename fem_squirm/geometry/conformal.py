@@ -105,9 +105,10 @@ def _charge(positions: np.ndarray, widths: np.ndarray) -> np.ndarray:
     """σ at the Gauss points, with a total of π on the half of the curve that is given."""
     targets = positions.ravel()
     system = np.ones((len(targets) + 1,) * 2)
-    system[:-1, :-1] = _log_kernel(targets, positions) + _log_kernel(targets.conj(), positions)
-    system[-1, -1] = 0
-    shares = np.linalg.solve(system, np.pi * np.eye(1, len(system), len(targets))[0])[:-1]
+    # The unknown potential comes first. As the last column, it can grow 1e8-fold in elimination.
+    system[1:, 1:] = _log_kernel(targets, positions) + _log_kernel(targets.conj(), positions)
+    system[0, 0] = 0
+    shares = np.linalg.solve(system, np.pi * np.eye(1, len(system))[0])[1:]
     return shares.reshape(positions.shape) / (widths[:, None] * WEIGHTS / 2)
 
 
