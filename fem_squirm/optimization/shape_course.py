@@ -20,12 +20,14 @@ from fem_squirm.optimization.optimum import Optimum
 from fem_squirm.optimization.problem import body_identity
 from fem_squirm.result import Result
 from fem_squirm.shape import search, start
-from fem_squirm.shape.family import SLIP_TERMS, TERMS, Meridian
-from fem_squirm.shape.limits import Limits
+from fem_squirm.shape.family import SLIP_TERMS, TERMS, TrialShape
+from fem_squirm.shape.limits import ShapeLimits
 from fem_squirm.shape.search import COLUMNS, ShapeState
 from fem_squirm.strokes.along_body import from_slip_samples
 
-OBJECTIVES = ("drag", "swimming", "feeding")
+OBJECTIVES = {"drag": "drag", "swimming": "efficiency", "feeding": "mean_flux"}
+"""Each with the figure by which it is judged."""
+_BORNE_OUT = 2e-3  # the gap is under 1e-4 for most shapes, and 7e-4 for the most slender
 _KEPT = ("drive", "damkohler", "absorbs")  # the keys of a body that outlast its shape
 _OF_THE_START = "shape aspect rounding profile smoothing flip file as_given groups"
 
@@ -36,7 +38,7 @@ class ShapeCourse:
 
     name: str
     pe: float
-    limits: Limits
+    limits: ShapeLimits
     body: Body
     seed: int
     columns: ClassVar[tuple[str, ...]] = COLUMNS
@@ -68,7 +70,7 @@ class ShapeCourse:
             tip_angle = start.default_tip_angle(reduced_volume)
         # Wrinkles take up area at next to no cost in drag, and so would undo the bound on it.
         convex = name == "drag" and reduced_volume is not None
-        limits = Limits(reduced_volume, number("tip_angle", tip_angle, 1, 60), convex)
+        limits = ShapeLimits(reduced_volume, number("tip_angle", tip_angle, 1, 60), convex)
         return ShapeCourse(name, case.pe or 0.0, limits, body, integer("seed", seed, 0, 2**63))
 
     def identity(self) -> dict[str, Any]:
@@ -105,7 +107,7 @@ class ShapeCourse:
     def case(self, state: ShapeState, tol: float) -> Case:
         """It is made of the very rows that `save_tables` writes."""
         kept = {key: getattr(self.body, key) for key in _KEPT}
-        body = Body(shape="profile", profile=Meridian(state.x[:TERMS]).profile(), **kept)
+        body = Body(shape="profile", profile=TrialShape(state.x[:TERMS]).profile(), **kept)
         stroke = strokes.steady([1.0], name="towing")
         if body.propulsion.slips:
             s = (1 - np.cos(np.linspace(0, np.pi, 401))) / 2
@@ -121,14 +123,18 @@ class ShapeCourse:
             files.write_csv(folder / "slip.csv", ("s", "slip"), rows.tolist())
 
     def optimum(self, state: ShapeState, result: Result) -> Optimum:
+        """A search whose own figures the solve does not bear out has not found an optimum."""
+        history = dict(zip(COLUMNS, state.history.T, strict=True))
+        key = OBJECTIVES[self.name]
+        gap = abs(history[key][-1] / getattr(result, key) - 1)
         return Optimum(
             result=result,
             objective=self.name,
             space="shape",
             sharpness=None,
             seed=self.seed,
-            settled=bool(state.settled),
-            history=dict(zip(COLUMNS, state.history.T, strict=True)),
+            settled=bool(state.settled and gap < _BORNE_OUT + 3 * result.case.tol),
+            history=history,
             tip_angle=self.limits.tip_angle,
             tip_limited=self.limits.bind(state.x),
         )

@@ -31,25 +31,27 @@ _SERIES = np.eye(TERMS + 1, TERMS, -1) / (1 + np.arange(TERMS) / 4)
 _MODES = chebyshev.chebvander(_X, TERMS) @ _SERIES
 _BENDS = chebyshev.chebvander(_X, TERMS - 1) @ chebyshev.chebder(_SERIES) * 2
 _CHECKED = slice(1, -1, 2)  # the points at which the limits are held
+PAIRS = 2 * np.array(np.triu_indices(_DEGREE // 2, 1)) + 1
+"""All pairs of those points."""
 
 type Limit = tuple[np.ndarray, np.ndarray]
 """Some numbers, and a row for each of its derivatives by the parameters."""
 
 
 @dataclass(frozen=True, eq=False)
-class Meridian:
+class TrialShape:
     """The shape with the parameters x. All of them 0 would be a straight line."""
 
     x: np.ndarray
 
     @staticmethod
-    def near(outline: Outline) -> Meridian:
+    def near(outline: Outline) -> TrialShape:
         """The shape whose direction follows that of an outline, with any edges smoothed."""
         direction = np.unwrap(np.angle(-outline.tangent(_S)))
         modes = np.column_stack([np.ones(len(_S)), _MODES])
         rough = np.r_[0, np.arange(TERMS)] / TERMS
         normal = modes.T @ modes / len(_S) + np.diag((1e-2 * len(outline.edges)) * rough**2)
-        return Meridian(np.linalg.solve(normal, modes.T @ direction / len(_S))[1:])
+        return TrialShape(np.linalg.solve(normal, modes.T @ direction / len(_S))[1:])
 
     def positions(self, places: np.ndarray) -> Limit:
         """z + iρ at these places."""
@@ -96,15 +98,23 @@ class Meridian:
         return values, np.vstack([turns[0].imag, inner[1], -turns[-1].imag])
 
     @property
-    def clearance(self) -> Limit:
-        """From each point, the least ratio of a chord to its arc. A crossing makes it 0."""
-        position, slopes = (x[_CHECKED] for x in self._unit[1])
-        chords = np.subtract.outer(position, position)
-        arcs = np.abs(np.subtract.outer(_S[_CHECKED], _S[_CHECKED]))
-        ratios = np.divide(np.abs(chords), arcs, out=np.full(arcs.shape, np.inf), where=arcs > 0)
-        pairs = np.arange(len(position)), ratios.argmin(axis=1)
-        change = (slopes - slopes[pairs[1]]) / chords[pairs][:, None]
-        return ratios[pairs], ratios[pairs][:, None] * change.real
+    def hollow(self) -> np.ndarray:
+        """For each of the `PAIRS` of points, whether the chord between them is in the fluid."""
+        tangent, position = self._unit[0][0], self._unit[1][0]
+        return ((position[PAIRS[1]] - position[PAIRS[0]]) / tangent[PAIRS[0]]).imag < 0
+
+    def clearance(self, chosen: np.ndarray | slice) -> Limit:
+        """The chord over the arc, for some of the `PAIRS`. A crossing makes it 0."""
+        (position, slopes), (first, second) = self._unit[1], PAIRS[:, chosen]
+        chords = position[second] - position[first]
+        ratios = np.abs(chords) / (_S[second] - _S[first])
+        return ratios, ratios[:, None] * ((slopes[second] - slopes[first]) / chords[:, None]).real
+
+    @property
+    def overhang(self) -> Limit:
+        """The part of the tangent that points to the front, as it does in a dimple or a cup."""
+        tangent, turns = self._unit[0]
+        return tangent[::2].real, turns[::2].real
 
     @property
     def bending(self) -> Limit:

@@ -18,7 +18,7 @@ import numpy as np
 from fem_squirm import fourier
 from fem_squirm.elements import shape_derivative
 from fem_squirm.flow.mixed import MixedSystem
-from fem_squirm.shape.morph import Morph, Wall
+from fem_squirm.shape.morph import Morph, MovedWall
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +49,11 @@ class MovedStokes:
     """The flows about the body whose wall has its nodes at these positions."""
 
     def __init__(self, morph: Morph, positions: np.ndarray) -> None:
-        self.morph, self.wall, self.space = morph, Wall(morph, positions), morph.moved(positions)
+        self.morph, self.wall, self.space = (
+            morph,
+            MovedWall(morph, positions),
+            morph.moved(positions),
+        )
         system = self._system = MixedSystem(self.space)
         towing = system.solve(0, 1 / 2)
         self._towing, self.drag_value = system.fields(towing), float(system.force(towing)[0])

@@ -12,14 +12,14 @@ from fem_squirm.fields import Grid
 from fem_squirm.fields.grid import Singularity
 from fem_squirm.geometry.conformal import fit_map
 from fem_squirm.geometry.grading import graded_grid
-from fem_squirm.shape.family import SLIP_TERMS, TERMS, Meridian
+from fem_squirm.shape.family import SLIP_TERMS, TERMS, TrialShape
 from fem_squirm.shape.flow import BestSlip, Figure, MovedStokes
 from fem_squirm.shape.flux import Flux
 from fem_squirm.shape.morph import DEGREE, Morph
 
 
 @dataclass(frozen=True, eq=False)
-class Score:
+class ShapeScore:
     """How good a shape is.
 
     Attributes:
@@ -46,14 +46,14 @@ class Goal:
 
     def __init__(self, objective: str, body: Body, pe: float, anchor: np.ndarray) -> None:
         self._objective, self._drive = objective, body.propulsion
-        grid = _grid(Meridian(anchor[:TERMS]), body, pe * (objective == "feeding"))
+        grid = _grid(TrialShape(anchor[:TERMS]), body, pe * (objective == "feeding"))
         self.morph = Morph(grid)
         self._slips = chebyshev.chebvander(2 * self.morph.places - 1, SLIP_TERMS - 1)
         self._flux = Flux(self._drive.free, body.surface_law, pe)
 
-    def __call__(self, x: np.ndarray) -> Score:
+    def __call__(self, x: np.ndarray) -> ShapeScore:
         """The score. The first call fixes the stabilisation, so it should be for the anchor."""
-        positions, slopes = Meridian(x[:TERMS]).positions(self.morph.places)
+        positions, slopes = TrialShape(x[:TERMS]).positions(self.morph.places)
         stokes, extra = MovedStokes(self.morph, positions), x[TERMS:]
         best = BestSlip(stokes, self._slips)
         slip = best.amplitudes + (extra if len(extra) else 0)
@@ -78,10 +78,10 @@ class Goal:
         sign = -1 if self._objective == "drag" else 1
         gradient = np.r_[(found.by_position.conj() @ slopes).real, by_extra] / found.value
         figures = stokes.drag_value, efficiency if drive.free else np.nan, flux
-        return Score(sign * np.log(found.value), sign * gradient, figures, slip, stiffness)
+        return ShapeScore(sign * np.log(found.value), sign * gradient, figures, slip, stiffness)
 
 
-def _grid(shape: Meridian, body: Body, pe: float) -> Grid:
+def _grid(shape: TrialShape, body: Body, pe: float) -> Grid:
     """One grid for the flow and the nutrient, which is graded to both poles as if they were tips.
 
     The densities follow those of `flow.general` and `transport.scales`. They decide only how near

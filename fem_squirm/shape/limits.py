@@ -8,13 +8,17 @@ from functools import lru_cache
 
 import numpy as np
 
-from fem_squirm.shape.family import TERMS, Limit, Meridian
+from fem_squirm.shape.family import TERMS, Limit, TrialShape
 
 _SLACK = 1e-8  # by which a shape may miss a limit
+_WATCHED = 80  # the most pairs of points whose clearance one step takes into account
+# The conformal map crowds a deep hollow into a few cells, whose errors the search would exploit. So
+# the wall may overhang by no more than 30°, and a groove may be no narrower than a right angle.
+_OVERHANG, _GROOVE = 0.5, 0.7
 
 
 @dataclass(frozen=True)
-class Limits:
+class ShapeLimits:
     """What a shape must keep to.
 
     Attributes:
@@ -28,31 +32,43 @@ class Limits:
     tip_angle: float
     convex: bool = False
 
-    def equalities(self, shape: Meridian) -> Limit:
+    def equalities(self, shape: TrialShape) -> Limit:
         """What must be zero."""
         if self.reduced_volume is None:
             return np.zeros(0), np.zeros((0, TERMS))
         value, slopes = shape.log_reduced_volume
         return value - np.log(self.reduced_volume), slopes
 
-    def inequalities(self, shape: Meridian) -> Limit:
-        """What must not be negative."""
-        least = np.sin(np.radians(self.tip_angle))
-        thickness, other = shape.thickness, shape.bending if self.convex else shape.clearance
-        values = np.r_[thickness[0] - least, other[0] - least * (not self.convex)]
-        return values, np.vstack([thickness[1], other[1]])
+    def inequalities(self, shape: TrialShape, pairs: np.ndarray, least: np.ndarray) -> Limit:
+        """What must not be negative, where these pairs of points have these bounds on clearance."""
+        forward, by_x = shape.overhang
+        form = (shape.bending, 0.0) if self.convex else ((-forward, -by_x), -_OVERHANG)
+        bounded = [form, (shape.thickness, self._thinnest), (shape.clearance(pairs), least)]
+        values = np.concatenate([limit[0] - bound for limit, bound in bounded])
+        return values, np.vstack([limit[1] for limit, _ in bounded])
 
     def allow(self, x: np.ndarray) -> bool:
         """Whether the shape with these parameters keeps to them."""
-        shape = Meridian(x[:TERMS])
-        misses = np.r_[np.abs(self.equalities(shape)[0]), -self.inequalities(shape)[0]]
-        return bool(misses.max() < _SLACK)
+        shape = TrialShape(x[:TERMS])
+        margins = self.inequalities(shape, *self._close_pairs(shape))[0]
+        return bool(np.r_[np.abs(self.equalities(shape)[0]), -margins].max() < _SLACK)
 
     def bind(self, x: np.ndarray) -> bool:
         """Whether the shape is somewhere as thin as `tip_angle` allows."""
-        shape = Meridian(x[:TERMS])
-        thinnest = min(shape.thickness[0].min(), shape.clearance[0].min())
-        return bool(thinnest < 1.001 * np.sin(np.radians(self.tip_angle)))
+        shape = TrialShape(x[:TERMS])
+        thinnest = min(shape.thickness[0].min(), shape.clearance(slice(None))[0].min())
+        return bool(thinnest < 1.001 * self._thinnest)
+
+    @property
+    def _thinnest(self) -> float:
+        return float(np.sin(np.radians(self.tip_angle)))
+
+    def _close_pairs(self, shape: TrialShape) -> tuple[np.ndarray, np.ndarray]:
+        """The pairs of points that are nearest to their bounds on clearance, and those bounds."""
+        least = np.where(shape.hollow, _GROOVE, self._thinnest)
+        margins = shape.clearance(slice(None))[0] - least
+        pairs = np.argsort(margins)[: min(_WATCHED, np.count_nonzero(margins < 0.2))]
+        return pairs, least[pairs]
 
     def best_step(
         self, x: np.ndarray, gradient: np.ndarray, hessian: np.ndarray, radius: float
@@ -63,13 +79,15 @@ class Limits:
         """
         from scipy.optimize import minimize
 
+        close = self._close_pairs(TrialShape(x[:TERMS]))
+
         @lru_cache(maxsize=1)
         def limits(step: bytes) -> tuple[Limit, Limit]:
             d = np.frombuffer(step)
-            shape = Meridian(x[:TERMS] + d[:TERMS])
+            shape = TrialShape(x[:TERMS] + d[:TERMS])
             equal, unequal = (
                 (values, np.pad(slopes, ((0, 0), (0, len(x) - TERMS))))
-                for values, slopes in (self.equalities(shape), self.inequalities(shape))
+                for values, slopes in (self.equalities(shape), self.inequalities(shape, *close))
             )
             room = (radius**2 - d @ d) / (2 * radius)
             return equal, (np.r_[unequal[0], room], np.vstack([unequal[1], -d / radius]))

@@ -72,7 +72,7 @@ class Morph:
 
 
 @dataclass(frozen=True, eq=False)
-class Wall:
+class MovedWall:
     """The integrals along one wall that hold a slip, and their gradients by its `positions`.
 
     A slip has a row at each node of the wall. A gradient is ∂/∂z + i ∂/∂ρ at each of them, of the

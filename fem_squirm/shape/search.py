@@ -12,11 +12,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fem_squirm.shape.family import SLIP_TERMS, TERMS, Meridian
-from fem_squirm.shape.limits import Limits
+from fem_squirm.shape.family import SLIP_TERMS, TERMS, TrialShape
+from fem_squirm.shape.limits import ShapeLimits
 
 if TYPE_CHECKING:
-    from fem_squirm.shape.goal import Goal, Score
+    from fem_squirm.shape.goal import Goal, ShapeScore
 
 COLUMNS = ("iteration", "stage", "drag", "efficiency", "mean_flux", "reduced_volume")
 
@@ -59,7 +59,7 @@ class ShapeState:
 
 
 def steps(
-    state: ShapeState, limits: Limits, goal_near: Callable[[np.ndarray], Goal]
+    state: ShapeState, limits: ShapeLimits, goal_near: Callable[[np.ndarray], Goal]
 ) -> Iterator[ShapeState]:
     """The state after each iteration, until the search has settled or is stuck."""
     while True:
@@ -87,8 +87,8 @@ def steps(
 
 
 def _advanced(
-    state: ShapeState, score: Score, limits: Limits, goal: Goal
-) -> tuple[ShapeState, Score]:
+    state: ShapeState, score: ShapeScore, limits: ShapeLimits, goal: Goal
+) -> tuple[ShapeState, ShapeScore]:
     """One trial step, which is taken if it gains, and is learnt from in any case."""
     x, hessian, radius = state.x, state.hessian, state.radius
     step = limits.best_step(x, score.gradient, hessian, radius)
@@ -109,7 +109,7 @@ def _advanced(
             radius = min(2 * radius, _LONGEST)
         if ratio > 0:
             x, score = x + step, trial
-    reduced_volume = np.exp(Meridian(x[:TERMS]).log_reduced_volume[0][0])
+    reduced_volume = np.exp(TrialShape(x[:TERMS]).log_reduced_volume[0][0])
     row = len(state.history) + 1, state.stage, *score.figures, reduced_volume
     return replace(
         state,
@@ -124,4 +124,4 @@ def _advanced(
 
 
 def _direction(x: np.ndarray) -> np.ndarray:
-    return Meridian(x[:TERMS]).direction
+    return TrialShape(x[:TERMS]).direction
