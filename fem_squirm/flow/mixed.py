@@ -16,11 +16,12 @@ import numpy as np
 from scipy.sparse import csr_array, kron
 
 from fem_squirm.elements import forms
-from fem_squirm.elements.factor import sparse_lu
+from fem_squirm.elements.factor import sparse_lu, super_lu
 from fem_squirm.elements.space import Space
 from fem_squirm.fields.grid import lagrange_basis
 
 _MOST_PASSES = 3
+_DENSE = 700  # the most nodes of the body that are eliminated together
 
 
 class MixedSystem:
@@ -49,18 +50,30 @@ class MixedSystem:
         fill = inward @ extension + extension.mT @ (outward - interior @ extension)
         self._enstrophy = split.schur_complement(edges, fill)
 
-        # Each node has F and then w, whose pivots are those of K. On the body only w is unknown.
+        # Each node has F and then w. On the body only w is unknown, and K w = 0 does not hold.
         self._wall = np.argsort(split.skeleton)[np.searchsorted(np.sort(split.skeleton), self.body)]
         self._system = csr_array(
             kron(self._laplace, np.eye(2), "csr") + kron(self._enstrophy, [[0, 1], [0, 0]], "csr")
         )
-        every = np.arange(self._system.shape[0])
-        self._rows, self._columns = (np.delete(every, 2 * self._wall + i) for i in (1, 0))
-        self._lu = sparse_lu(self._system[self._rows][:, self._columns].tocsc(), MPI.COMM_SELF)
-        # Further passes make up for the lack of pivoting, which tells on thin cells and in necks.
-        self._passes = 1
-        thin = np.diff(space.conformal[self.body].imag).min() < 1e-5
-        self._passes = max(self._passes_for_drag(), 1 + int(thin))
+        self._rows, self._columns = self._order()
+        matrix = self._system[self._rows][:, self._columns].tocsc()
+        dense = len(self.body) <= _DENSE
+        self._lu, self._passes = sparse_lu(matrix, MPI.COMM_SELF) if dense else super_lu(matrix), 1
+        self._passes = 1 if dense else self._passes_for_drag()  # of iterative refinement
+
+    def _order(self) -> tuple[np.ndarray, np.ndarray]:
+        """The equations and the unknowns, in an order in which no pivot vanishes.
+
+        With the body last, the pivots are those of K, and then of the dense matrix of Glowinski and
+        Pironneau (SIAM Rev. 21, 1979). A body with too many nodes for that stays in its place, and
+        w comes before F. That system is quasi-definite, but loses digits on very thin cells.
+        """
+        every, wall = np.arange(self._system.shape[0]), 2 * np.sort(self._wall)
+        if len(self.body) <= _DENSE:
+            off = np.delete(every, np.r_[wall, wall + 1])
+            return np.r_[off, wall], np.r_[off, wall + 1]
+        rows = np.delete(every, wall + 1)
+        return rows, rows ^ 1
 
     def trace(self, edges: np.ndarray, theta: np.ndarray) -> csr_array:
         """The matrix from values on the body to those at θ, for cells with these edges."""

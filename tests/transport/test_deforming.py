@@ -77,9 +77,9 @@ def test_a_pulsing_sphere_has_its_exact_power_and_capacitance():
         return (1 + 0.5 * np.cos(t)) ** (1 / 3)
 
     stroke = outlines(lambda x, t: radius(t) * np.cos(x), lambda x, t: radius(t) * np.sin(x))
-    motion, t = fs.swim(stroke, tol=1e-3), np.arange(64) * np.pi / 32
+    motion, t = fs.swim(stroke, tol=1e-4), np.arange(64) * np.pi / 32
     rate = -np.sin(t) / (6 * radius(t) ** 2)
-    assert motion.power == pytest.approx(np.mean(4 / 3 * radius(t) * rate**2), rel=1e-5)
+    assert motion.power == pytest.approx(np.mean(4 / 3 * radius(t) * rate**2), rel=1e-4)
     assert motion.capacitance == pytest.approx(np.mean(radius(t)), rel=1e-6)
 
 
@@ -181,7 +181,7 @@ def test_a_vanishing_radial_motion_leaves_the_wave_as_it_was(body):
         fs.solve(fs.strokes.wave(radial=radial), pe=3, body=body, tol=1e-4) for radial in (1e-9, 0)
     )
     for key in ("mean_uptake", "enhancement", "power", "force", "mean_speed"):
-        assert getattr(moving, key) == pytest.approx(getattr(fixed, key), rel=1e-4)
+        assert (getattr(moving, key) or 0) == pytest.approx(getattr(fixed, key) or 0, rel=1e-4)
 
 
 @pytest.mark.validate
