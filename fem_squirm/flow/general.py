@@ -98,7 +98,8 @@ def general_flows(case: Case, tol: float, power_tol: float) -> tuple[Flow, Flow]
         wanted = np.maximum(np.array([tol, max(tol, power_tol)]) - floor, floor / 2)
         if (gaps <= wanted).all() or spent or endless:
             break
-    errors["the mesh of the flow cannot usefully be made finer: loosen tol"] = gap
+    # Two flows that agree far better than their mesh was made for may do so by chance.
+    errors["the mesh of the flow cannot usefully be made finer: loosen tol"] = max(gap, tol / 1000)
     errors |= {endless: np.inf} if endless else {}
     power_only = gap - gaps[0]
     return coarse, replace(fine, errors=errors, tail=tail, power_only=power_only, notes=shape.notes)
