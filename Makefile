@@ -1,5 +1,6 @@
 # Each target first installs whatever is missing (see docs/install.md).
 BIN := .venv/bin
+EFFORT ?= moderate
 
 # The cores belong to test workers, sweep workers and ranks, rather than to BLAS.
 export OMP_NUM_THREADS ?= 1
@@ -15,6 +16,11 @@ test: setup
 
 validate: setup
 	$(BIN)/python -m pytest -n 2 -m validate $(ARGS)
+	for family in spheres bodies lives deforming; do \
+		$(BIN)/python demos/estimate_survey.py --family $$family --effort $(EFFORT) \
+			--record docs/surveys.csv || exit; \
+	done
+	$(BIN)/python demos/validation.py --out docs
 
 oldest: setup
 	sh .ci/oldest $(ARGS)

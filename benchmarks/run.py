@@ -77,6 +77,9 @@ def races() -> dict[str, Race]:
     found["command"] = Race(f"The whole command `{command}`", command, {"baseline": 1.5})
     work = {"stroke": "B", "pe": 5, "tol": 1e-4}
     found["marching"] = Race("B, Pe = 5, 0.0001", work, {"marching": None})
+    for name, entry in json.loads((ROOT / "tests/data/deforming.json").read_text()).items():
+        title = f"Deforming: {name}, Pe = {entry['case']['pe']}, 1e-05"
+        found[f"deforming-{name}"] = Race(title, entry["case"] | {"tol": 1e-5}, within=20)
     return found
 
 
@@ -206,9 +209,15 @@ def rivals(bench: Bench, chosen: list[Race]) -> None:
     for race in chosen:
         others = [bench.rival(name, race.work) for name in race.goals]
         ours, *theirs = bench.in_turn(partial(bench.solve, race.work), *others)
-        for name, own in zip(race.goals, theirs, strict=True):
+        for name, own in list(zip(race.goals, theirs, strict=True)) or [("", {"seconds": 0})]:
             label = bench.baseline if name == "baseline" else name
-            row(race.title, shown(ours), label, shown(own), *compared(race, name, ours, own))
+            row(
+                race.title,
+                shown(ours),
+                label,
+                name and shown(own),
+                *compared(race, name, ours, own),
+            )
 
 
 def scaling(bench: Bench) -> None:

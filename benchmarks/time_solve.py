@@ -15,6 +15,7 @@ from pathlib import Path
 import numpy as np
 
 import fem_squirm as fs
+from fem_squirm.io.case_file import case_from_mapping
 from fem_squirm.io.stroke_files import read_stroke
 from fem_squirm.strokes import random
 
@@ -27,6 +28,8 @@ def make_stroke(given: str | dict) -> fs.strokes.Stroke:
             return fs.strokes.wave(**keys)
         case {"harmonics": rows}:
             return fs.strokes.from_fourier([[complex(text) for text in row] for row in rows])
+        case {"kind": _}:  # as a case file gives it
+            return case_from_mapping({"stroke": given, "pe": 0}, DATA).stroke
         case {"stirring": [seed, index]}:
             coefficients = random.eulerian(seed, index).coefficients.copy()
             coefficients[0, 0] = 0
@@ -44,7 +47,8 @@ def body_keys(given: dict) -> dict:
 def warm_up(stroke: dict | str, body: dict, keys: dict) -> None:
     """Load the libraries and the compiled forms, by another stroke on another body."""
     wave = stroke.get("wave", {}) if isinstance(stroke, dict) else {}
-    other = {"amplitude": 0.1, "wavenumber": 0.7} | ({"radial": 0.01} if "radial" in wave else {})
+    deforms = "radial" in wave or (isinstance(stroke, dict) and "kind" in stroke)
+    other = {"amplitude": 0.1, "wavenumber": 0.7} | ({"radial": 0.01} if deforms else {})
     if "profile" in body:
         t = np.linspace(0, np.pi, 101)
         body = body | {"profile": np.column_stack([1.2 * np.cos(t), np.sin(t)])}

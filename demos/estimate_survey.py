@@ -24,8 +24,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+import survey_cases
+import survey_deforming
 from loky import cpu_count
-from survey_cases import FAMILIES, Draw, Trial
+from survey_cases import Draw, Trial
 from tqdm import tqdm
 
 import fem_squirm as fs
@@ -35,6 +37,7 @@ from fem_squirm.identity import digest
 from fem_squirm.io.files import check_file, write_csv, write_text
 from fem_squirm.io.text import to_json
 
+FAMILIES = survey_cases.FAMILIES | {"deforming": survey_deforming.FAMILY}
 SEED, QUICK_CASES = 1210, 10
 ASKED, JUDGED = 1 / 30, 1 / 5  # of tol: the accuracy asked of a judge, and needed of it
 DEAR = 1e-7  # below this, edges and kinks cost minutes, so a tenth of tol has to do
@@ -63,7 +66,8 @@ def reference(case: fs.Case, folder: Path) -> dict:
         result = _spectral_judge(case) or fs.solve(case, tol=finer)
         more = {"real": result.uptake_harmonics.real, "imag": result.uptake_harmonics.imag}
         more["motion_estimate"] = result.motion.error_estimate
-        x = result.fields["concentration"].grid.map(np.add.outer(DEPTHS, 1j * ANGLES)).ravel()
+        body = result.fields["concentration"].instant(MOMENT).grid.map
+        x = body(np.add.outer(DEPTHS, 1j * ANGLES).ravel())
         more["field"] = x.real, x.imag, result.concentration_at(z=x.real, rho=x.imag, t=MOMENT)
         write_text(file, to_json(result.summary() | more))
     return json.loads(file.read_text("utf-8"))
@@ -231,11 +235,12 @@ def report(numbers: dict) -> None:
 def record(file: Path, survey: Survey, numbers: dict) -> None:
     """Keep the verdict as a row of `file`, in the place of an earlier one of the same family."""
     reach = FAMILIES[survey.family].reaches[survey.effort]
+    steady = f"{reach.steady:g}" if reach.steady else "none"
     missed = {*numbers["misses"], *numbers["uptake_misses"]}
     beyond = {index for fault in FAULTS if "underestimates" in fault for index in numbers[fault]}
     row = {key: numbers[key] for key in ("cases", "by_spectral", "converged")} | {
         "family": survey.family,
-        "range": f"{reach.steady:g}, {reach.unsteady:g}; {reach.tightest:g}",
+        "range": f"{steady}, {reach.unsteady:g}; {reach.tightest:g}",
         "not_judged": len(numbers["not_judged"]),
         "misses": len(missed),
         "underestimates": len(beyond),
@@ -299,7 +304,7 @@ if __name__ == "__main__":
     )
     add("--quick", action="store_true", help="a few easy cases: the same as --effort quick")
     add("--seed", type=int, default=SEED, metavar="N")
-    add("--cases", type=int, metavar="N", help="by default 300 spheres, or 100 of another family")
+    add("--cases", type=int, metavar="N", help="by default the whole family")
     add("--only", type=int, nargs="+", metavar="INDEX", help="show these cases in full")
     add("--out", type=Path, default=Path("output/paper"), metavar="DIR")
     add(

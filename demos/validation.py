@@ -12,8 +12,11 @@ from functools import cache
 from pathlib import Path
 
 import numpy as np
+import validation_tables
+from validation_tables import cells, require, table, with_error
 
 import fem_squirm as fs
+from fem_squirm import limits
 from fem_squirm.reference import laws
 
 TABLE_ONE = {  # ⟨U⟩, η, and ⟨J⟩ at each Pe, as printed
@@ -28,10 +31,46 @@ A_TOL = 1e-6  # the series of stroke A is cut at about this accuracy
 
 PAGE = """# Validation
 
-`python demos/validation.py --out docs` computes every figure of ours on this page, and writes it.
-"The paper" is Michelin & Lauga, *Unsteady feeding and optimal strokes of model ciliates*
-(arXiv:1210.1331). A ± is the method's own error estimate. Most solves are to `tol` = {tol:g}; those
-of stroke A are to {a_tol:g}.
+`make validate` computes every figure of ours on this page, and rewrites it. "The paper" is Michelin
+and Lauga, *Unsteady feeding and optimal strokes of model ciliates* (arXiv:1210.1331). A ± is the
+method's own error estimate. Unless a section says otherwise, solves are to `tol` = {tol:g}, and
+those of stroke A to {a_tol:g}.
+
+## Values from independent codes
+
+These values were computed by solvers that share no code with this project: spectral ones, boundary
+integrals and other finite elements. At `tol` = 1e-5 every case converges, and its gap is within our
+estimate plus the stated uncertainty of the value.
+
+{sets}
+
+## Can the estimate be trusted?
+
+`demos/estimate_survey.py` draws random cases, and judges each result by a far better solution of
+the exact body. That comes from the spectral method where it applies, and else from the finite
+elements at a much smaller `tol`. A *miss* is a result that is marked `converged` and is off by more
+than `tol` in ⟨J⟩, or by more than 10 `tol` in J(t). A traced body may also be off by its
+`outline_error`.
+
+{surveys}
+
+The *spheres* swim, stir or are towed. The *bodies* are named shapes, profiles, pixel contours,
+masks and meshes. The *lives* are held, forced or strained cells, with mouths or capture surfaces.
+The *deforming* bodies change their shape. A case is judged loosely if the judge's own estimate is
+above `tol`/5. The errors that are set against their estimates are those of ⟨J⟩, of speed, power,
+drag and capacitance, and of the field c. The last two columns are for ⟨J⟩.
+
+## The checked range
+
+A case outside this range is still solved, and its result has a note that says so.
+
+{greatest_pe}
+
+The range also has aspects from {flattest:g} to {longest:g}, `tol` down to {tightest:g}, and ε up to
+{epsilon:g} if the stroke is unsteady. Its ends rest on the cases below, at `tol` = 1e-4, and so are
+checked far less densely than the range of the surveys.
+
+{corners}
 
 ## Table I of the paper
 
@@ -117,7 +156,7 @@ elements give {backward:.6f}, where the printed form gives 0.995.
 
 ### Table II
 
-The optimal strokes are set beside the paper's in [optimization.md](optimization.md).
+The optimal strokes are set beside the paper's in [the paper, reproduced](paper.md#table-ii).
 """
 
 
@@ -131,12 +170,27 @@ def main(out: Path, quick: bool = False) -> dict:
         return result
 
     parts = table_one(tol, quick) | known_laws(solve, tol) | low_pe(solve, quick)
-    parts |= differences(solve)
+    parts |= differences(solve) | beyond_the_paper(quick)
     out.mkdir(parents=True, exist_ok=True)
     page = PAGE.format(tol=tol, a_tol=max(tol, A_TOL), **parts)
     (out / "validation.md").write_text(page, encoding="utf-8")
     print(f"Wrote {out / 'validation.md'}")
     return {key: value for key, value in parts.items() if not isinstance(value, str)}
+
+
+def beyond_the_paper(quick: bool) -> dict:
+    return {
+        "sets": validation_tables.reference_sets(quick),
+        "surveys": validation_tables.surveys(),
+        "corners": validation_tables.corners(quick),
+        "greatest_pe": table(
+            ["For", "Greatest Pe"],
+            [[kind.capitalize(), f"{pe:g}"] for kind, pe in limits.CHECKED_PE.items()],
+        ),
+        **dict(zip(("flattest", "longest"), limits.CHECKED_ASPECTS, strict=True)),
+        "epsilon": limits.CHECKED_EPSILON,
+        "tightest": limits.CHECKED_TOL,
+    }
 
 
 def table_one(tol: float, quick: bool) -> dict:
@@ -169,7 +223,7 @@ def known_laws(solve, tol: float) -> dict:
     def any_body(pe: float) -> float:
         return 1 + fs.swim("treadmill", body=SPHEROID).capacitance * pe / 2
 
-    limits = []
+    approaches = []
     for name, law, body, numbers, power in (
         ("Treadmill: 1 + Pe/2 − 13 Pe²/80", laws.treadmill_low_pe, None, (0.1, 0.03), 3),
         ("Treadmill: √(2Pe/π) + 0.41", laws.treadmill_high_pe, None, (100, 1000), -1 / 2),
@@ -182,7 +236,8 @@ def known_laws(solve, tol: float) -> dict:
         slope = np.log(gaps[1] / gaps[0]) / np.log(numbers[1] / numbers[0])
         ends = [(name, ""), ("", f"{slope:.2f} ({power:.2g})")]
         for pe, value, gap, (first, last) in zip(numbers, ours, gaps, ends, strict=True):
-            limits.append([first, f"{pe:g}", f"{law(pe):.6f}", f"{value:.6f}", f"{gap:.1e}", last])
+            shown = f"{pe:g}", f"{law(pe):.6f}", f"{value:.6f}", f"{gap:.1e}"
+            approaches.append([first, *shown, last])
 
     wobble = solve(fs.strokes.from_fourier([[1, 0.05]]), epsilon=1e-4, tol=1e-9)
     at_rest = solve("treadmill", pe=0, body=fs.Body(damkohler=3))
@@ -198,7 +253,7 @@ def known_laws(solve, tol: float) -> dict:
         spheroids.append([aspect, efficiency, f"{best.efficiency:.6f}", drag, f"{best.drag:.6f}"])
     heads = ["Law", "Pe, on ⟨U⟩", "Its value", "Ours", "Gap", "Power of Pe in the gap (theory)"]
     return {
-        "limits": table(heads, limits),
+        "limits": table(heads, approaches),
         "exact": table(
             ["Fact", "Theory", "Ours"], [[n, f"{a:.6f}", f"{b:.6f}"] for n, a, b in exact]
         ),
@@ -259,27 +314,6 @@ def differences(solve) -> dict:
         "backward": solve(fs.strokes.steady([-1]), epsilon=0.01).mean_uptake,
         "misprint": solve("B", epsilon=5).mean_uptake,
     }
-
-
-def require(holds: bool, finding: str) -> None:
-    if not holds:
-        raise SystemExit(f"No page was written, because it is no longer true that {finding}.")
-
-
-def with_error(result: fs.Result | None) -> str:
-    if result is None:
-        return "–"
-    error = result.error_estimate * result.mean_uptake
-    return f"{result.mean_uptake:.{min(9, 1 - int(np.floor(np.log10(error))))}f} ± {error:.1e}"
-
-
-def cells(values, form: str) -> list[str]:
-    return [format(value, form) for value in values]
-
-
-def table(heads: list, rows: list[list]) -> str:
-    lines = [heads, ["---"] * len(heads), *rows]
-    return "\n".join(f"| {' | '.join(map(str, line))} |" for line in lines)
 
 
 if __name__ == "__main__":

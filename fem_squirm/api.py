@@ -221,6 +221,7 @@ def _unchecked(data: ResultData) -> tuple[str, ...]:
     pe = max(data.pe, data.pe_swim, data.epsilon * abs(case.strain))
     bodies = "spheres" if case.body.shape == "sphere" else "other bodies"
     kind = f"unsteady strokes on {bodies}" if case.stroke.harmonics else "steady strokes"
+    kind = "bodies that change shape" if case.stroke.deformation else kind
     return limits.unchecked(kind, pe, data.epsilon, case.body.aspect or 1, case.tol)
 
 

@@ -29,6 +29,7 @@ CHECKED_PE = {
     "steady strokes": 1e5,
     "unsteady strokes on spheres": 1e3,
     "unsteady strokes on other bodies": 300,
+    "bodies that change shape": 10,
 }
 CHECKED_EPSILON = 6e3  # of an unsteady stroke, whose oscillating layer thins as 1/√ε
 CHECKED_ASPECTS = (0.05, 50.0)
