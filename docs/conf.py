@@ -49,7 +49,8 @@ def navigation(index: str) -> str:
     """A hidden table of contents for each section of the index, from the pages that it links to."""
     parts = []
     for section in index.split("\n## ")[1:]:
-        pages = dict.fromkeys(re.findall(r"^\| \[[^]]*\]\(([\w-]+)\.md\)", section, re.MULTILINE))
+        links = re.findall(r"^\| \[([^]]*)\]\(([\w-]+)\.md\)", section, re.MULTILINE)
+        pages = [f"{title} <{page}>" for title, page in links]
         caption = section.partition("\n")[0]
         parts.append(directive("toctree", ":hidden:", f":caption: {caption}", "", *pages))
     return "".join(parts)

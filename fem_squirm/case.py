@@ -171,8 +171,10 @@ class Body:
         """The keys and the outline. That of a mesh is not drawn, since its script would be run."""
         from fem_squirm.outlines.shapes import shape_of
 
-        keys = [(k, str(v)) for k, v in schema.given(self).items() if k not in ("shape", "profile")]
-        tables = {"Body": [("shape", self.shape), *keys]}
+        keys = {"shape": self.shape} | schema.given(self) | {"profile": None}
+        tables = {
+            "Body": [(k, v if isinstance(v, float | None) else str(v)) for k, v in keys.items()]
+        }
         if self.file is not None:
             return Card(tables).html()
         try:

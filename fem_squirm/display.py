@@ -11,7 +11,7 @@ import numpy as np
 type Row = tuple[str, str | float | None]
 """A label and its value. A row whose value is None is left out."""
 
-_LEFT = 'style="text-align: left"'
+_LEFT = 'style="text-align: left; padding-right: 1em"'
 
 
 @dataclass(frozen=True)

@@ -12,8 +12,10 @@ import os
 import resource
 import signal
 import sys
+import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from importlib import import_module
 from itertools import count, takewhile
 
 _LIBC = ctypes.CDLL(None)
@@ -74,6 +76,10 @@ def load_matplotlib() -> None:
     A notebook hands its MPLBACKEND down to programs that may lack it, and the import then fails.
     Our pictures need no backend, so the variable counts only if it is valid.
     """
+    if "ipykernel" in sys.modules and "tqdm.auto" not in sys.modules:
+        # PyVista imports this too, and it warns of a notebook without widgets, which we never use.
+        with warnings.catch_warnings(action="ignore"):
+            import_module("tqdm.auto")
     if "matplotlib" in sys.modules:
         return
     backend = os.environ.pop("MPLBACKEND", None)

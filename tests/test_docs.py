@@ -50,7 +50,10 @@ def run_page(page):
             Path(name[1]).write_text(code[name.end() :], encoding="utf-8")
 
 
-@each_page
+# test_notebook.py runs the tutorial.
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if page.stem != "tutorial"], ids=lambda page: page.name
+)
 def test_the_code_runs(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     run_page(page)
@@ -78,4 +81,9 @@ def test_a_broken_page_fails(block, tmp_path, monkeypatch):
 
 
 def test_the_pictures_stay_small():
-    assert sum(file.stat().st_size for file in (ROOT / "docs/images").iterdir()) < 3_000_000
+    assert sum(file.stat().st_size for file in (ROOT / "docs/images").rglob("*.png")) < 3_000_000
+
+
+def test_the_index_lists_every_page():
+    listed = re.findall(r"(?m)^\| \[.*?\]\((.*?)\)", (ROOT / "docs/index.md").read_text("utf-8"))
+    assert {*listed, "index.md", "README.md"} == {page.name for page in PAGES}
