@@ -78,6 +78,8 @@ class Scales:
         mean_slip: The mean slip that was fitted to the speed, over aω.
         error: The relative error of the flow from which ω or the mean slip was found.
         notes: What the user should know about how the units were used.
+        rest: For a body that changes shape, a belongs to its mean volume. This is the radius of
+            equal volume of the body at rest, over a.
     """
 
     radius: float
@@ -85,6 +87,7 @@ class Scales:
     mean_slip: float | None = None
     error: float = 0.0
     notes: tuple[str, ...] = ()
+    rest: float = 1.0
 
     def dimensionless(self, value: Quantity, physical: Physical) -> float:
         """A length over a, a rate over ω, a speed over aω, or a force over 6πμa²ω."""

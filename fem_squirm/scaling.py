@@ -29,7 +29,7 @@ def scaled(case: Case) -> Case:
     if case.physical is None or (case.scales and case.scales.error <= 2 * _SHARE * case.tol):
         return case
     asked = case.asked
-    return with_scales(asked, _with_time(asked, case.physical, _size(asked.body, case.physical)))
+    return with_scales(asked, _with_time(asked, case.physical, _mean_size(asked, case.physical)))
 
 
 def with_scales(asked: Case, scales: Scales) -> Case:
@@ -50,6 +50,8 @@ def _numbers[T](values: T, scales: Scales, medium: Physical, **changes: Any) -> 
     """A case or a section, with these changes, and with a number for each of its own quantities."""
     own = {name: value for name, value in vars(values).items() if isinstance(value, Quantity)}
     numbers = {name: scales.dimensionless(value, medium) for name, value in own.items()}
+    if isinstance(values, Body | Metachronal):  # their lengths are those of the body at rest
+        numbers |= {k: numbers[k] / scales.rest for k in own if own[k].kind == "length"}
     try:
         return replace(values, **numbers | changes) if own or changes else values  # type: ignore[type-var]
     except InputError as error:
@@ -64,7 +66,7 @@ def _stroke(stroke: Stroke, scales: Scales, medium: Physical) -> Stroke:
     fitted = {} if scales.mean_slip is None else {"mean_slip": scales.mean_slip}
     plain = _numbers(wave, scales, medium, **fitted)
     if "amplitude" in stroke.quantities and abs(plain.amplitude) >= plain.greatest_amplitude:
-        most = handy(rounded_down(plain.greatest_amplitude * scales.radius), "m")
+        most = handy(rounded_down(plain.greatest_amplitude * scales.radius * scales.rest), "m")
         raise InputError(
             f'trajectories cross at amplitude = "{wave.amplitude}": the greatest amplitude is '
             f"{most}, and half of that is far quicker to solve"
@@ -78,6 +80,27 @@ def _in_context(error: InputError, given: dict[str, Quantity], scales: Scales) -
     radius = handy(scales.radius, "m")
     origin = f". That is from {', '.join(named)}, with a radius of equal volume of {radius}"
     return InputError(f"{error}{origin if named else ''}")
+
+
+def _mean_size(asked: Case, physical: Physical) -> Scales:
+    """The scale of length, which for a body that changes shape is that of its mean volume."""
+    scales = at_rest = _size(asked.body, physical)
+    radial = getattr(asked.stroke.pattern, "radial", 0)
+    if not (asked.stroke.deformation or radial):
+        return scales
+    for _ in range(20):  # with `radius`, the size at rest and the motion depend on each other
+        outline = _outline(_numbers(replace(asked.body, force=None), scales, physical))
+        motion = (
+            _stroke(asked.stroke, replace(scales, mean_slip=0), physical).on(outline).deformation
+        )
+        assert motion is not None
+        front, rear = motion.harmonics[[0, -1], 0, 0].real
+        rest, last = float(front - rear) / _between_poles(outline), scales.rest
+        radius = at_rest.radius / (1 if physical.length is None else rest)
+        scales = replace(at_rest, radius=radius, rest=rest)
+        if physical.length is not None or abs(rest - last) < 1e-10:
+            break
+    return scales
 
 
 def _size(body: Body, physical: Physical) -> Scales:

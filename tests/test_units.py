@@ -7,6 +7,7 @@ import sys
 from math import pi
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -207,6 +208,23 @@ def test_the_mean_slip_of_a_wave_is_fitted_to_the_speed(tmp_path):
     assert case.stroke.pattern.wavelength == "20 um"
     held = fs.swim(case.replace(stroke=case.stroke.mean()))
     assert held.force_si == pytest.approx(-6 * pi * MU * 1e-5 * 2e-4, rel=TOL, abs=0)
+
+
+def test_a_body_that_changes_shape_has_the_size_that_was_given():
+    from fem_squirm.api import as_case
+
+    def pulsing(label, t):  # its mean volume is that of a sphere of radius ∛(3 × 1.015)
+        return (1 + 0.1 * np.cos(t)) * np.array([3 * np.cos(pi * label), np.sin(pi * label)])
+
+    physical = medium(length="60 um", frequency="1 Hz")
+    case = as_case(fs.strokes.from_outlines(pulsing), physical=physical)
+    assert case.scales.radius == pytest.approx(1e-5 * np.cbrt(3 * 1.015), rel=1e-8, abs=0)
+    wave = fs.strokes.metachronal("30 um", 0, radial="1.5 um")
+    for size in ({"length": "20 um"}, {"radius": "10 um"}):
+        case = as_case(wave, physical=medium(frequency="1 Hz", **size))
+        equator = case.stroke.deformation(pi / 2, np.linspace(0, 2 * pi, 2001)).imag
+        assert np.ptp(equator) * case.scales.radius == pytest.approx(3e-6, rel=1e-5, abs=0)
+        assert ("radius" in size) == (case.scales.radius == pytest.approx(1e-5, rel=1e-3))
 
 
 def test_what_a_wave_with_units_cannot_do_is_refused():

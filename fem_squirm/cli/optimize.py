@@ -61,6 +61,11 @@ def run(args: argparse.Namespace) -> int:
         )
     for key in keys.keys() & {"field_tol", "field_radius", "terms"}:
         raise InputError(f"optimize cannot take `{key}`: remove it, and solve the optimum with it")
+    if keys.get("stroke") and case_file.stroke_from_mapping(keys).deformation:
+        raise InputError(
+            "optimize searches among strokes that keep the body's shape, and the case's stroke "
+            "changes it: remove [stroke], or compare such strokes with `sweep`"
+        )
     if keys.get("resolution"):
         raise InputError("optimize chooses its own resolution: remove [resolution], and give tol")
     try:

@@ -19,6 +19,8 @@ from fem_squirm import parallel
 from fem_squirm.studies.sweep.jobs import Job, Row, solve_row
 
 _THREADS = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+# loky would take the memory of one large solve for a leak, and warn of it.
+_SETTINGS = _THREADS | {"LOKY_MAX_MEMORY_LEAK_SIZE": "1e18"}
 _LAUNCHER = ("PMI_", "PMIX_", "OMPI_COMM_", "SLURM_STEP_")  # a worker is not a rank of any job
 _FILES_PER_WORKER = 8  # loky holds 7 pipe ends open for each, and the rest is left to the program
 _LOAD = "import mpi4py.MPI, fem_squirm.api"  # fails if the installation is broken
@@ -56,7 +58,7 @@ class _Worker(Executor):
                 return self._pool.submit(call, *args, **keywords)
             if error := self._loading.exception():  # no fault of any case
                 raise OSError(f"a worker process could not start: {error}")
-        self._pool = ProcessPoolExecutor(1, initializer=_initializer(os.getpid()), env=_THREADS)
+        self._pool = ProcessPoolExecutor(1, initializer=_initializer(os.getpid()), env=_SETTINGS)
         self._loading: Future[None] = self._pool.submit(exec, _LOAD)
         return self.submit(call, *args, **keywords)
 
