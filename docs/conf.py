@@ -1,7 +1,7 @@
 """The settings of `make docs`, which builds the manual with Sphinx and needs no network.
 
 The pages are plain Markdown. What only the site needs is added to them as they are read: the
-navigation to index.md, the docstrings to api.md, and the demos to gallery.md. Equations become
+navigation to index.md, the docstrings to python.md, and the demos to gallery.md. Equations become
 MathML, which browsers typeset by themselves.
 """
 
@@ -74,8 +74,13 @@ def python_reference(_: str) -> str:
     returned = [
         documented("class", f"{name}()", "members", "inherited-members") for name in RETURNED
     ]
-    parts = ["\n## fem_squirm\n", *members(fs), "\n## fem_squirm.strokes\n", *members(fs.strokes)]
-    return "".join([*parts, "\n## What the calls return\n", *returned])
+    parts = [
+        "\n## Reference: fem_squirm\n",
+        *members(fs),
+        "\n## Reference: fem_squirm.strokes\n",
+        *members(fs.strokes),
+    ]
+    return "".join([*parts, "\n## Reference: what the calls return\n", *returned])
 
 
 def gallery(_: str) -> str:
@@ -103,7 +108,7 @@ def directive(name: str, *lines: str) -> str:
 
 
 def complete(_, page: str, source: list[str]) -> None:
-    if addition := {"index": navigation, "api": python_reference, "gallery": gallery}.get(page):
+    if addition := {"index": navigation, "python": python_reference, "gallery": gallery}.get(page):
         source[0] += addition(source[0])
 
 
