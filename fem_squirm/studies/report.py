@@ -72,8 +72,12 @@ def _latex_cell(cell: str) -> str:
 
 
 def latex_table(caption: str, *listings: Listing) -> str:
-    """A floating table. The caption is plain text."""
-    body = "\n\n\\medskip\n".join(listing.latex() for listing in listings)
+    """A floating table. The caption is plain text.
+
+    Its many columns are set small and close, and any that pass the text do so equally on each side.
+    """
+    boxes = (f"\\makebox[\\linewidth]{{%\n{listing.latex()}}}" for listing in listings)
+    body = "\\footnotesize\n\\setlength{\\tabcolsep}{3pt}\n" + "\n\n\\medskip\n".join(boxes)
     return (
         f"\\begin{{table}}\n\\centering\n\\caption{{{for_latex(caption)}}}\n"
         f"{body}\n\\end{{table}}\n"
