@@ -20,6 +20,7 @@ from fem_squirm.physics.drives import DRIVES, Drive
 from fem_squirm.physics.surface_laws import WHOLE, PartialAbsorber, SurfaceLaw, bands
 from fem_squirm.profiles import profile_rows
 from fem_squirm.schema import key
+from fem_squirm.sources import mesh_file, mesh_groups
 from fem_squirm.strokes import Stroke, named
 from fem_squirm.user_terms import Term, checked_terms
 
@@ -39,25 +40,6 @@ _SHAPES = {
     "profile": ("profile", "smoothing", "flip", "aspect", "rounding"),
     "mesh": ("file", "as_given", "groups"),
 }
-
-
-def _mesh_file(_: str, file: Any) -> Path:
-    if not Path(file).is_file():
-        raise InputError(f"there is no mesh file {Path(file).resolve()}")
-    return Path(file).resolve()
-
-
-def _groups(name: str, groups: Any) -> dict[str, tuple[str | int, ...]]:
-    if not isinstance(groups, Mapping):
-        raise InputError(f'{name} must be a table, like {{body = "wall", far = [3, 4]}}')
-    found = {}
-    for part, own in groups.items():
-        words = own if isinstance(own, list | tuple | np.ndarray) and len(own) else [own]
-        found[choice("key of `groups`", part, ("body", "axis", "far", "fluid"))] = tuple(
-            str(word) if isinstance(word, str) else integer(f"{name}.{part}", word, 0, 2**31)
-            for word in words
-        )
-    return dict(sorted(found.items()))
 
 
 def _cells(name: str, cells: Any) -> tuple[int, ...]:
@@ -91,11 +73,11 @@ class Body:
         partial(number, low=0),
     )
     flip: bool = key("swap the front and the rear of a profile", boolean, False)
-    file: Path | None = key("a gmsh .msh or .geo file", _mesh_file, plain=False)
+    file: Path | None = key("a gmsh .msh or .geo file", mesh_file, plain=False)
     as_given: bool = key("solve on the cells of the mesh exactly as they are", boolean, False)
     groups: Mapping[str, Any] | None = key(
         "for any of body, axis, far and fluid, the names or numbers of its groups in the mesh",
-        _groups,
+        mesh_groups,
     )
     drive: str = key(
         "free for a swimmer, held if it stays put, towed for a rigid body at the speed α_1(t)",

@@ -3,15 +3,41 @@
 import hashlib
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fem_squirm.errors import InputError, choice, integer
 
 type Snapshot = dict[str, bytes]
 """The contents of some files, by their names."""
 
 _TOKEN = re.compile(rb'"[^"\n]*"|//[^\n]*|/\*.*?\*/|[\w.]+|\S', re.DOTALL)
 _READERS = {b"Include", b"Merge", b"MergeWithBoundingBox", b"ShapeFromFile"}
+
+
+def mesh_file(_: str, file: Any) -> Path:
+    """The check of a body's `file`."""
+    if not Path(file).is_file():
+        raise InputError(f"there is no mesh file {Path(file).resolve()}")
+    return Path(file).resolve()
+
+
+def mesh_groups(name: str, groups: Any) -> dict[str, tuple[str | int, ...]]:
+    """The check of a body's `groups`."""
+    if not isinstance(groups, Mapping):
+        raise InputError(f'{name} must be a table, like {{body = "wall", far = [3, 4]}}')
+    found = {}
+    for part, own in groups.items():
+        words = own if isinstance(own, list | tuple | np.ndarray) and len(own) else [own]
+        found[choice("key of `groups`", part, ("body", "axis", "far", "fluid"))] = tuple(
+            str(word) if isinstance(word, str) else integer(f"{name}.{part}", word, 0, 2**31)
+            for word in words
+        )
+    return dict(sorted(found.items()))
 
 
 def source_files(file: Path) -> list[Path]:

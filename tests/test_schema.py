@@ -1,5 +1,7 @@
-"""Every key of a case is read, written, fingerprinted, swept and documented."""
+"""Every key of a case is read, written, fingerprinted, set by flag, swept and documented."""
 
+import json
+from argparse import ArgumentParser
 from dataclasses import fields
 from pathlib import Path
 
@@ -8,6 +10,7 @@ import pytest
 
 import fem_squirm as fs
 from fem_squirm import schema
+from fem_squirm.cli import common
 from fem_squirm.identity import digest
 from fem_squirm.io.case_writer import write_case
 from fem_squirm.methods import METHODS
@@ -62,6 +65,17 @@ def case_with(keys):
     return fs.load_case(None, **{"stroke": "B"} | scale | keys)
 
 
+def case_by_flags(keys):
+    scale = {} if keys.keys() & {"epsilon", "pe_swim", *ORGANISM} else {"pe": 1}
+    parser = ArgumentParser()
+    common.add_case_arguments(parser)
+    texts = {
+        key: value if isinstance(value, str | Path) else json.dumps(value).replace(":", " =")
+        for key, value in ({"stroke": "B"} | scale | keys).items()
+    }
+    return common.case_from(parser.parse_args([f"--set={key}={texts[key]}" for key in texts]))
+
+
 def test_no_field_lacks_an_example():
     sections = schema.sections(fs.Case)
     names = {each.name for each in fields(fs.Case)} - sections.keys()
@@ -79,6 +93,7 @@ def test_a_key_is_read_written_fingerprinted_swept_and_documented(key, tmp_path)
     assert digest(fs.load_case(tmp_path / "case.toml")) == digest(case)
     usual = {"body.aspect": {key: 2}, "body.shape": {"body.aspect": None}}.get(key, {})
     assert digest(case_with(others | usual)) != digest(case)
+    assert digest(case_by_flags(others | {key: value})) == digest(case)
     base = {"stroke": "B", "pe": 1}
     (job,) = grid(base, {name: [each] for name, each in (others | {key: value}).items()})
     assert digest(job.make()) == digest(case)

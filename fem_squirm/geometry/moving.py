@@ -126,8 +126,10 @@ def _map(deformation: Deformation, angle: Callable, count: int, harmonics: int) 
         change = np.exp(((1 - fading) * np.log(sizes.mean() / size))[:, None] + 1j * turn)
         inside = (x[:, None] * np.exp(-1j * theta) / change)[1:]
         # Cauchy's integral, in the barycentric form that holds up to the boundary
-        weights = circle * charge / (circle - inside[..., None])
-        values = change[1:] * (weights @ ((outline - origin) * circle)) / weights.sum(axis=2)
+        pair = np.column_stack([(outline - origin) * circle, np.ones(count)])
+        pair *= (circle * charge)[:, None]
+        sums = np.array([1 / (circle - ring[:, None]) @ pair for ring in inside])  # little memory
+        values = change[1:] * sums[..., 0] / sums[..., 1]
         values = np.vstack([(outline[: len(theta)] - origin) * np.exp(-1j * theta), values])
         tables.append(np.fft.hfft(values, count, norm="forward"))
     terms = np.linalg.solve(chebvander(2 * x - 1, degree), np.fft.fftshift(tables, axes=2)[..., 1:])

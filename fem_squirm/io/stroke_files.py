@@ -10,6 +10,7 @@ from fem_squirm.columns import unused
 from fem_squirm.errors import InputError, number
 from fem_squirm.io.arrays import read_arrays
 from fem_squirm.io.tables import Layout, Table, read_table
+from fem_squirm.profiles import check_columns
 from fem_squirm.strokes import Stroke
 from fem_squirm.strokes.along_body import from_slip_samples
 from fem_squirm.strokes.deformation import Deformation
@@ -59,6 +60,7 @@ def _stroke_of(table: Table, period: float, name: str) -> Stroke:
     if "slip" in table.columns:
         return from_slip_samples(table["s"], table["slip"], table.columns.get("t"), period, name)
     if "label" in table.columns:
+        check_columns({key: table.units[key] for key in ("z", "rho")}, (), "the outlines")
         columns = table["label"], table["z"], table["rho"]
         return from_outline_samples(table["t"], *columns, period, name)
     if table.layout is AMPLITUDES:
