@@ -24,7 +24,9 @@ STARTS = {
     "egg": fs.Body(
         shape="profile", profile=lambda t: (2 * np.cos(t), np.sin(t) * (1 - np.cos(t) / 2))
     ),
-    "disc": fs.Body(shape="spheroid", aspect=0.4),
+    "peanut": fs.Body(
+        shape="profile", profile=lambda t: (2 * np.cos(t), np.sin(t) * (1 + np.cos(t) ** 2))
+    ),
 }
 
 

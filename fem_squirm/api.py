@@ -102,7 +102,7 @@ def gradient(
         METHODS["fem"].check(case.dimensionless, adjoint=True)
         if case.stroke.deformation:
             raise InputError(
-                "`gradient` is by the modes of a stroke, and a body that changes shape has none: "
+                f"a body that changes shape has no gradient by its {by}: "
                 "`solve` with --adjoint gives the adjoint field"
             )
         ranks = parallel.ranks(comm)

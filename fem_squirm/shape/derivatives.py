@@ -35,8 +35,8 @@ _SUPPORTED = """
     body.damkohler body.absorbs
 """.split()  # noqa: SIM905
 _HELD = (
-    "The derivatives keep the slip as it is along s. The same Eulerian modes on the moved body "
-    "would be a slightly different slip, since they follow its conformal map."
+    "The derivatives keep the slip as it is along s. On the moved body `solve` would give this "
+    "stroke a slightly different slip, since it is defined by the body's map or by its length."
 )
 
 
@@ -79,16 +79,17 @@ def differentiate(case: Case, comm: MPI.Comm, check: bool) -> ShapeDerivatives:
     estimated = estimated_solution(case, comm)
     with progress.task("by shape"):
         found = _derivatives(as_result(estimated, start), estimated.solution, check)
-    notes = found.result.notes + (_HELD,) * _follows_the_map(case)
+    notes = found.result.notes + (_HELD,) * _is_remade(case)
     result = replace(found.result, notes=notes, seconds=time.perf_counter() - start)
     return replace(found, result=result)
 
 
-def _follows_the_map(case: Case) -> bool:
-    """Whether `solve` would give another body another slip: the Eulerian modes are in its θ."""
+def _is_remade(case: Case) -> bool:
+    """Whether another body would have another slip, as with Eulerian modes or a wavelength."""
     stroke = case.stroke
     modal = stroke.slip is None and stroke.trajectories is None
-    return modal and case.body.propulsion.slips and not (stroke.optimal or stroke.still)
+    remade = stroke.pattern is not None or (modal and not (stroke.optimal or stroke.still))
+    return remade and case.body.propulsion.slips
 
 
 def _derivatives(result: ResultData, solution: Solution, check: bool) -> ShapeDerivatives:
