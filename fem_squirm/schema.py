@@ -67,9 +67,10 @@ def sections(kind: Any) -> dict[str, Any]:
 def given(values: Any) -> dict[str, Any]:
     """The keys that differ from their defaults. Those of a section are called `section.key`."""
     found: dict[str, Any] = {}
+    nested = sections(values)
     for each in fields(values):
         value, default = getattr(values, each.name), each.default
-        if each.name in sections(values) and value is not None:
+        if each.name in nested and value is not None:
             found |= {f"{each.name}.{name}": inner for name, inner in given(value).items()}
         elif default is MISSING or (value is not None if default is None else value != default):
             found[each.name] = value

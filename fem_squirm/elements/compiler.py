@@ -9,7 +9,7 @@ import shutil
 import sysconfig
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 from pathlib import Path
 from tempfile import TemporaryFile
@@ -42,7 +42,11 @@ class Kernel:
 
 def compiled(form: ufl.Form, chart: Chart) -> Kernel:
     """The kernel of a form that was built on this chart."""
-    return Kernel(_compile(form), chart, form)
+    # DOLFINx searches the form for its coefficients and constants each time that it is bound to a
+    # mesh, which costs as much as a small assembly. A short form with the same ones spares that.
+    symbols = (*form.coefficients(), *form.constants())
+    short = sum(ufl.inner(each, each) for each in symbols) * ufl.dx(domain=form.ufl_domain())
+    return Kernel(replace(_compile(form), ufl_form=short), chart, form)
 
 
 def build_kernel(term: Term, geometry: Any, element: Any, *arguments: float) -> Kernel:

@@ -24,6 +24,8 @@ from fem_squirm.geometry.gmsh_model import MeshArrays
 from fem_squirm.physics.surface_laws import WHOLE, Bands
 from fem_squirm.user_terms import Term
 
+_SHARED_PATTERN = 30_000  # unknowns; above this, memory matters more than time
+
 
 class Space:
     """Continuous polynomials of one degree on a mesh. Every rank holds the whole of it.
@@ -51,11 +53,12 @@ class Space:
         self.functions = fem.functionspace(self.mesh, ("Lagrange", degree))
         self.nodes = self.functions.tabulate_dof_coordinates()[:, :2] @ np.array([1, 1j])
         self._matrices: dict[tuple[Any, ...], csr_array] = {}
+        self._pattern: list[Any] = []  # a matrix to assemble into, which copies share
         self._condensations: dict[bytes, Condensation] = {}
 
     def with_modulation(self, modulation: np.ndarray) -> Self:
         """The same mesh and unknowns under another map, which need not be conformal."""
-        self._facets  # noqa: B018 (found once, for all the copies)
+        self._whole_boundaries  # noqa: B018 (found once, for all the copies)
         moved = copy(self)
         moved.modulation, moved._matrices = modulation, {}
         vars(moved).pop("position", None)
@@ -214,21 +217,29 @@ class Space:
         chart, mapped = kernel.chart, self.modulation is not None
         modulation = np.zeros(self.size) if self.modulation is None else self.modulation
         values = {chart.modulation[0]: modulation.real, chart.modulation[1]: modulation.imag}
+        values, used = values | dict(given or {}), kernel.form.coefficients()
         numbers = {chart.numbers: chart.packed(mapped), chart.time: np.float64(t)}
         rank = len(kernel.form.arguments())
         form = fem.create_form(
             kernel.compiled,
             [self.functions] * rank,
             self.mesh,
-            {fem.IntegralType.exterior_facet: self._boundaries(wall)},
-            {symbol: self.function(x) for symbol, x in {**values, **(given or {})}.items()},
+            {
+                fem.IntegralType.exterior_facet: self._whole_boundaries
+                if wall is None
+                else self._boundaries(wall)
+            },
+            {symbol: self.function(x) for symbol, x in values.items() if symbol in used},
             {symbol: fem.Constant(self.mesh, x) for symbol, x in numbers.items()},
         )
         if rank == 1:
             return fem.assemble_vector(form).array.copy()
-        matrix = csr_array(fem.assemble_matrix(form).to_scipy(), copy=True)
-        matrix.eliminate_zeros()  # a form on the boundary leaves nearly all of the pattern empty
-        return matrix
+        if not kernel.form.integrals_by_type("cell") or self.size > _SHARED_PATTERN:
+            return csr_array(fem.assemble_matrix(form).to_scipy(), copy=True)
+        if not self._pattern:
+            self._pattern.append(fem.create_matrix(form))
+        self._pattern[0].set_value(0)
+        return csr_array(fem.assemble_matrix(self._pattern[0], form).to_scipy(), copy=True)
 
     @cached_property
     def _facets(self) -> dict[str, np.ndarray]:
@@ -243,6 +254,10 @@ class Space:
             name: exterior[np.isin(codes(ends), codes(getattr(self.arrays, name)))]
             for name in ("body", "axis", "far")
         }
+
+    @cached_property
+    def _whole_boundaries(self) -> list[tuple[int, np.ndarray]]:
+        return self._boundaries(None)
 
     def _boundaries(self, wall: np.ndarray | None) -> list[tuple[int, np.ndarray]]:
         """The facets under each tag, with `wall` in place of the whole body if it is given."""

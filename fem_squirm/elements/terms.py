@@ -1,5 +1,7 @@
 """The UFL form of a term, and the checks that it means what its author meant."""
 
+from copy import copy
+from functools import cache
 from typing import Any
 
 import basix.ufl
@@ -18,9 +20,14 @@ _LINEAR = "a term must return a UFL form whose parts are linear in both c and v,
 
 def form_of(term: Term, geometry: Any, element: Any, *arguments: float) -> tuple[ufl.Form, Chart]:
     """`term(c, v, chart, *arguments)` for these basix elements, and the chart that it used."""
-    space = ufl.FunctionSpace(ufl.Mesh(geometry), element)
-    chart = Chart(space)
+    chart = copy(_chart(geometry, element))
+    chart.values, space = [], chart.stream.ufl_function_space()
     return term(ufl.TrialFunction(space), ufl.TestFunction(space), chart, *arguments), chart
+
+
+@cache
+def _chart(geometry: Any, element: Any) -> Chart:
+    return Chart(ufl.FunctionSpace(ufl.Mesh(geometry), element))
 
 
 def parts(form: ufl.Form) -> tuple[ufl.Form, ufl.Form]:

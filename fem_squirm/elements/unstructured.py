@@ -11,7 +11,6 @@ from mpi4py import MPI  # noqa: F401
 
 import numpy as np
 from dolfinx import geometry
-from scipy.spatial import KDTree
 
 from fem_squirm.elements.locating import locate
 from fem_squirm.elements.space import Space
@@ -98,6 +97,8 @@ class MeshField:
     def from_arrays(arrays: Mapping[str, np.ndarray]) -> MeshField:
         """The inverse of `arrays`. Nodes are matched by position, since numberings may change."""
         mesh: dict[str, Any] = {field.name: arrays[field.name] for field in fields(MeshArrays)}
+        from scipy.spatial import KDTree
+
         mesh["cell_type"] = int(mesh["cell_type"])
         space = Space(MeshArrays(**mesh), int(arrays["degree"]))
         stored, own = (x.view(float).reshape(-1, 2) for x in (arrays["nodes"], space.nodes))

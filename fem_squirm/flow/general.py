@@ -73,11 +73,14 @@ def general_flows(case: Case, tol: float, power_tol: float) -> tuple[Flow, Flow]
     errors["the outline has features too fine to map: set `smoothing` or `rounding`"] = (
         sensitivity * body.miss
     )
-    floor, degree = sum(errors.values()), 4 if tol > 1e-5 else 6
-    fineness, gap = 0.4 * tol ** (-1 / (2 * degree)), np.inf
+    # One degree more gains little at a singularity, so the finer flow then has two more.
+    step = 2 if body.singularities or (stroke and slip_singularities(body, stroke)) else 1
+    degree = 4 if tol > 1e-5 else 5 if tol > 1e-6 and step == 1 else 6
+    floor = sum(errors.values())
+    fineness, gap = (0.33 if degree == 5 else 0.4) * tol ** (-1 / (2 * degree)), np.inf
     grid = flow_grid(body, stroke, modes, degree, fineness)
     if stroke and stroke.slip and stroke.slip.carrier:  # a high degree needs fewer nodes a wave
-        degree, fineness = 6, max(1.3, 0.55 * tol ** (-1 / 12))
+        degree, step, fineness = 6, 2, max(1.3, 0.55 * tol ** (-1 / 12))
         while (
             _nodes(grid := flow_grid(body, stroke, modes, 6, fineness), 6) > _NODES and fineness > 1
         ):
@@ -88,7 +91,7 @@ def general_flows(case: Case, tol: float, power_tol: float) -> tuple[Flow, Flow]
         progress.report(round=attempt, unknowns=_nodes(grid, degree), estimate=known)
         coarse, fine = (
             _flow(_stokes(body, level, p, products), case, harmonics)
-            for level, p in ((replace(grid, s=grid.s[:-1]), degree), (grid, degree + 2))
+            for level, p in ((replace(grid, s=grid.s[:-1]), degree), (grid, degree + step))
         )
         gaps = 1.5 * np.array(motion_gaps(coarse.motion, fine.motion, case.strain)) + 1e-12
         last, gap = gap, float(gaps.max())

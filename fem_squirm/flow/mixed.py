@@ -10,13 +10,11 @@ The unknown is the disturbance F, which is f less its far value. The far boundar
 and leaves an error of order 1/R³ at the body.
 """
 
-from mpi4py import MPI
-
 import numpy as np
 from scipy.sparse import csr_array, kron
 
 from fem_squirm.elements import forms
-from fem_squirm.elements.factor import sparse_lu, super_lu
+from fem_squirm.elements.factor import super_lu
 from fem_squirm.elements.space import Space
 from fem_squirm.fields.grid import lagrange_basis
 
@@ -57,9 +55,9 @@ class MixedSystem:
         )
         self._rows, self._columns = self._order()
         matrix = self._system[self._rows][:, self._columns].tocsc()
-        dense = len(self.body) <= _DENSE
-        self._lu, self._passes = sparse_lu(matrix, MPI.COMM_SELF) if dense else super_lu(matrix), 1
-        self._passes = 1 if dense else self._passes_for_drag()  # of iterative refinement
+        self._lu, self._passes = super_lu(matrix), 1
+        if len(self.body) > _DENSE:
+            self._passes = self._passes_for_drag()  # of iterative refinement
 
     def _order(self) -> tuple[np.ndarray, np.ndarray]:
         """The equations and the unknowns, in an order in which no pivot vanishes.

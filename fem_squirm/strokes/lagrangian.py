@@ -1,6 +1,7 @@
 """Strokes given by the trajectories μ = ξ(μ0, t) of material points."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -95,8 +96,17 @@ def from_trajectory_samples(
 
 def wave(a: float, k: float, name: str) -> Stroke:
     """The stroke ξ = μ0 + a (1 − μ0²) cos(k μ0 − t), whose trajectories must not cross."""
-    ripple = a / 2 * (1 - _LABELS**2) * np.exp(-1j * k * _LABELS)
-    return _stroke(Trajectories(_LABELS, np.column_stack([_LABELS, ripple])), name)
+    harmonics = partial(_wave_harmonics, a, k)
+    paths = Trajectories(_LABELS, harmonics(_LABELS))
+    if abs(k) <= 2:  # the spline is then this to round-off, and takes a second to import
+        vars(paths)["spline"] = harmonics
+    return _stroke(paths, name)
+
+
+def _wave_harmonics(a: float, k: float, mu0: ArrayLike, derivative: int = 0) -> np.ndarray:
+    x = np.asarray(mu0, dtype=float)
+    mean, size = (1 + 0 * x, -2 * x - 1j * k * (1 - x**2)) if derivative else (x, 1 - x**2)
+    return np.stack([mean, a / 2 * size * np.exp(-1j * k * x)], axis=-1)
 
 
 def _stroke(

@@ -18,9 +18,11 @@ from fem_squirm.transport import estimate
 from fem_squirm.transport.discrete import Discrete, Level, Solution, solve_level
 from fem_squirm.transport.estimate import Uncertainty
 from fem_squirm.transport.indicators import refined_grid
+from fem_squirm.transport.krylov import MOST_ITERATIONS
 from fem_squirm.transport.scales import Scales
 
 _ROUNDS = 8
+_SETTLED = 0.15  # of the tolerance: what the linear solver may leave
 _FINEST_TOL = 1e-11  # aiming lower would only refine round-off
 _NODES, _UNKNOWNS = 300_000, 1_500_000  # the most that is spent without being asked
 _BEYOND_FIELD = 1.6  # the far boundary keeps its own layer out of `field_radius` by this factor
@@ -64,8 +66,13 @@ class _Plan:
 
 
 @progress.task()
-def solve_to_tolerance(case: Case, comm: MPI.Comm) -> Estimated:
-    """The solution to `case.tol`, or the best that was found. `case.resolution` is ignored."""
+def solve_to_tolerance(case: Case, comm: MPI.Comm, thorough: bool = True) -> Estimated:
+    """The solution to `case.tol`, or the best that was found. `case.resolution` is ignored.
+
+    Unless it is `thorough`, GMRES stops once J has settled, long before c has. That is enough for a
+    result, but not for derivatives.
+    """
+    thorough = thorough or case.field_tol is not None
     plan, scales = _first_plan(case, max(min(case.tol, case.field_tol or 1), _FINEST_TOL))
     aims = _aims(case, scales)
     best: Estimated | None = None
@@ -73,11 +80,11 @@ def solve_to_tolerance(case: Case, comm: MPI.Comm) -> Estimated:
     for count in range(_ROUNDS):
         known = best.error.mean if best else "to come"
         progress.report(round=count + 1, unknowns=plan.fine.unknowns, estimate=known)
-        plan, coarse = _solve_coarse(case, plan, scales, comm, fine)
+        plan, coarse = _solve_coarse(case, plan, scales, comm, fine, thorough)
         progress.report(unknowns=plan.fine.unknowns)
         discrete = Discrete(case, plan.flows[1], plan.fine, comm)
-        fine = solve_level(discrete, coarse.rtol, coarse, scales.reach(plan.fine.modes))
-        budget = estimate.budget(coarse, fine, scales)
+        fine, left = _solve_from(discrete, coarse, scales, None if thorough else _SETTLED)
+        budget = estimate.budget(coarse, fine, left, scales)
         error = sum(budget.values(), Uncertainty(0, 0))
         progress.report(estimate=error.mean)
         if error.over(case.tol, case.field_tol) <= 1:
@@ -87,7 +94,7 @@ def solve_to_tolerance(case: Case, comm: MPI.Comm) -> Estimated:
         worst = max(budget, key=lambda source: budget[source].over(*aims))
         if best is None or error.over(*aims) < best.error.over(*aims):
             best = Estimated(fine, error, worst)
-        if fine.state.residual > 100 * fine.rtol and fine.harmonics:
+        if fine.state.iterations >= MOST_ITERATIONS and left.over(*aims) > 1:
             return _gave_up(
                 best, case, "the linear solver did not converge: lower the Péclet number"
             )
@@ -152,10 +159,14 @@ def _first_plan(case: Case, tol: float) -> tuple[_Plan, Scales]:
     scales = Scales(pair[1], epsilon, tol, law, _BEYOND_FIELD * case.field_radius)
     # c at a point converges at half the order of J.
     aim = min(tol, (case.field_tol or 1) ** 2)
-    degrees = (2, 4) if aim > 3e-3 else (4, 6) if aim > 3e-8 else (6, 8)
-    grid = scales.grid(degrees[0])
-    modes = scales.modes(grid.cells[1] * degrees[0] // 2)
+    degree = 2 if aim > 3e-3 else 4 if aim > 3e-8 else 6
+    grid = scales.grid(degree)
+    modes = scales.modes(grid.cells[1] * degree // 2)
     harmonics = min(scales.harmonics(modes), 64)
+    # One degree more gains too little at a singularity, at a point, and in the thin wake of a
+    # steady stream. It is enough for the rest, which are also the dear cases.
+    smooth = degree > 2 and harmonics and not (grid.singularities or case.field_tol)
+    degrees = degree, degree + (1 if smooth else 2)
     most = _UNKNOWNS if case.field_tol is None else limits.UNKNOWNS
     plan = _Plan(GridDomain(grid).enlarged(), degrees, harmonics, modes, flow_tol, pair, most)
     while not plan.affordable:
@@ -164,11 +175,20 @@ def _first_plan(case: Case, tol: float) -> tuple[_Plan, Scales]:
 
 
 def _solve_coarse(
-    case: Case, plan: _Plan, scales: Scales, comm: MPI.Comm, near: Solution | None
+    case: Case, plan: _Plan, scales: Scales, comm: MPI.Comm, near: Solution | None, thorough: bool
 ) -> tuple[_Plan, Solution]:
     """The coarser solution, with as many harmonics as it turns out to need."""
-    discrete = Discrete(case, plan.flows[0], plan.coarse, comm)
-    solution = solve_level(discrete, scales.tol / 40, near, scales.reach(plan.modes))
+    # A dear solve starts from one of lower degree, which also tells the harmonics.
+    staged = plan.coarse.degree > 4 and plan.harmonics and near is None and not thorough
+    discrete = Discrete(
+        case, plan.flows[0], replace(plan.coarse, degree=4) if staged else plan.coarse, comm
+    )
+    solution = solve_level(
+        discrete,
+        scales.tol / (40 if thorough else 0.5 if staged else 5),
+        near,
+        scales.reach(plan.modes),
+    )
     transport, (tol, field_tol) = solution.solver.transport, _aims(case, scales)
     while transport.reach and solution.state.residual < 100 * solution.rtol:
         error, shares = estimate.tail(solution)
@@ -184,8 +204,34 @@ def _solve_coarse(
             break
         plan = more
         state = solution.solver.solve(plan.harmonics, solution.rtol, solution.state.values)
-        solution = replace(solution, state=state)
+        solution = replace(
+            solution, state=replace(state, pace=max(state.pace, solution.state.pace))
+        )
+    if staged:
+        discrete = Discrete(case, plan.flows[0], plan.coarse, comm)
+        solution = _solve_from(discrete, solution, scales, 4 * _SETTLED)[0]
     return plan, solution
+
+
+def _solve_from(
+    discrete: Discrete, coarse: Solution, scales: Scales, settled: float | None
+) -> tuple[Solution, Uncertainty]:
+    """A finer solution and the error that GMRES leaves in it, aiming at `settled` times tol.
+
+    What the coarser solution lacks is mostly rough, and the flux hardly feels that. So a few
+    iterations settle J, in rounds that each took a decade off the coarser solve's residual.
+    """
+    harmonics, rtol = discrete.level.harmonics, scales.tol / 40
+    solver = discrete.solver(max(harmonics, scales.reach(discrete.level.modes)))
+    lengths = (max(2, round(coarse.state.pace * 1.5**n)) for n in (0, *range(12)))
+    earlier = None
+    guess = coarse.guess_on(discrete)
+    for state in solver.rounds(harmonics, rtol, guess, lengths=lengths if settled else [None]):
+        solution = Solution(discrete, solver, replace(state, pace=coarse.state.pace), rtol)
+        left, earlier = estimate.iteration(earlier, solution), solution
+        if left.over(scales.tol) < (settled or 0) or state.iterations >= MOST_ITERATIONS:
+            break
+    return solution, left
 
 
 def _more_harmonics(plan: _Plan, extra: int) -> _Plan:
@@ -210,7 +256,7 @@ def _improved(
         # The coarser degree with all else fine tells the mesh's error from the others.
         level = replace(plan.fine, degree=plan.degrees[0])
         middle = solve_level(
-            Discrete(case, plan.flows[1], level, fine.discrete.comm), fine.rtol, coarse
+            Discrete(case, plan.flows[1], level, fine.discrete.comm), coarse.rtol, coarse
         )
         aims, gap = _aims(case, scales), estimate.gap(middle, fine)
         mesh, others = gap.over(*aims), estimate.gap(coarse, middle).over(*aims)

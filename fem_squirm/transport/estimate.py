@@ -14,7 +14,7 @@ SIGNAL_ALLOWANCE = 10
 """J(t) may be off by this many times the tolerance on ⟨J⟩, and the flux likewise beside c."""
 
 SPACE, TIME = "the mesh and domain", "the harmonics left out"
-FLOW = "the flow"
+FLOW, SOLVER = "the flow", "the linear solver and round-off"
 
 _SAFETY = 1.5  # the gap then bounds the finer error, if that is under 60% of the coarser one
 # Two solutions that agree far better than their mesh was made for may do so by chance.
@@ -51,12 +51,29 @@ def gap(coarse: Solution, fine: Solution) -> Uncertainty:
 
     Errors of opposite sign can cancel in ⟨J⟩ by chance. They hardly also cancel in two other
     moments of the flux, which converge at the same rate, so the largest of the three counts.
-    Nor do they cancel at all times, so J(t) needs less of a margin.
     """
+    return _uptake_gap(coarse, fine) + Uncertainty(0, 0, *field_gap(coarse, fine))
+
+
+def _uptake_gap(coarse: Solution, fine: Solution) -> Uncertainty:
     moments = np.abs(fine.moments - coarse.moments) * [1, 0.3, 0.3]
     scale = _SAFETY / fine.scale
     mean, signal = scale * float(moments.max()), scale * signal_gap(coarse.uptake, fine.uptake)
-    return Uncertainty(mean, max(mean, signal / 2), *field_gap(coarse, fine))
+    return Uncertainty(mean, max(mean, signal))
+
+
+def iteration(earlier: Solution | None, later: Solution) -> Uncertainty:
+    """What GMRES has left: by its residual, or by what its last round changed if that is less.
+
+    A round is long enough to divide the error by several, so the change bounds what remains.
+    """
+    size = 3 * later.state.residual + _ROUND_OFF
+    if earlier is None or later.state.remainder is None:
+        return Uncertainty(size, size, size, size)
+    change, near = _uptake_gap(earlier, later), _near(later)
+    moved = fourier.bound((later.state.values - earlier.state.values)[near])
+    field = float((moved + 3 * fourier.bound(later.state.remainder[near])).max())
+    return Uncertainty(min(change.mean + _ROUND_OFF, size), min(change.signal, size), field, size)
 
 
 def field_gap(coarse: Solution, fine: Solution) -> tuple[float, float]:
@@ -110,13 +127,13 @@ def tail(solution: Solution) -> tuple[Uncertainty, np.ndarray]:
             _away_from_edges(solution)
         )
         surface = 2 * _SAFETY * float(np.abs(local).sum(axis=1).max(initial=0)) / _peak(solution)
-    return Uncertainty(
-        2 * left.energy / unit, _SAFETY * float(shares.sum()), field, surface
-    ), shares
+    return Uncertainty(2 * left.energy / unit, 2 * float(shares.sum()), field, surface), shares
 
 
-def budget(coarse: Solution, fine: Solution, scales: Scales) -> dict[str, Uncertainty]:
-    """The error of `fine`, by its source."""
+def budget(
+    coarse: Solution, fine: Solution, left: Uncertainty, scales: Scales
+) -> dict[str, Uncertainty]:
+    """The error of `fine`, by its source, where the linear solver has `left` so much."""
     discrete = fine.discrete
     flow, case = discrete.flow, discrete.case
     # Of an exact flow only the power can be off, and so ε. J grows no faster than √ε, or than Pe.
@@ -126,7 +143,6 @@ def budget(coarse: Solution, fine: Solution, scales: Scales) -> dict[str, Uncert
     idle = idle if case.pe is None else flow.power_only / 2
     flat = {
         "the modes left out": scales.left_out(discrete.level.modes),
-        "the linear solver and round-off": 3 * fine.state.residual + _ROUND_OFF,
         FLOW: (flow.motion.error_estimate - idle) * weight,
     }
     space, least = gap(coarse, fine), _LEAST * scales.tol
@@ -135,4 +151,5 @@ def budget(coarse: Solution, fine: Solution, scales: Scales) -> dict[str, Uncert
     return {
         SPACE: replace(space, mean=max(space.mean, least), signal=max(space.signal, least)),
         TIME: tail(fine)[0],
+        SOLVER: left,
     } | {source: Uncertainty(size, size, size, size) for source, size in flat.items()}

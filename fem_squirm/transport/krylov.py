@@ -11,7 +11,7 @@ from petsc4py import PETSc
 from fem_squirm import parallel, progress
 from fem_squirm.errors import InputError
 
-_MAX_ITERATIONS = 1000
+MOST_ITERATIONS = 2000
 _BASIS_BYTES = 1e9
 
 
@@ -38,7 +38,11 @@ class _Shell:
 
 @progress.task("GMRES")
 def gmres(
-    apply: Callable[[np.ndarray], np.ndarray], rhs: np.ndarray, target: float, comm: MPI.Comm
+    apply: Callable[[np.ndarray], np.ndarray],
+    rhs: np.ndarray,
+    target: float,
+    comm: MPI.Comm,
+    most: int | None = None,
 ) -> tuple[np.ndarray, int]:
     """x with |apply(x) − rhs| ≤ target if that can be reached, and the number of iterations.
 
@@ -58,7 +62,7 @@ def gmres(
         ksp.setType("gmres")
         ksp.getPC().setType("none")
         ksp.setGMRESRestart(int(np.clip(_BASIS_BYTES / (8 * sizes[1]), 30, 250)))
-        ksp.setTolerances(rtol=0, atol=target, max_it=_MAX_ITERATIONS)
+        ksp.setTolerances(rtol=0, atol=target, max_it=most or MOST_ITERATIONS)
         b.array[:] = rhs
         ksp.solve(b, x)
         if shell.failure is not None:

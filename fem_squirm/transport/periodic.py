@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from mpi4py import MPI
@@ -25,12 +26,16 @@ class PeriodicState:
             the weak form there, which converges at twice the order of the gradient.
         residual: What the solver left, relative to the size of the solution.
         iterations: Of GMRES.
+        pace: Its iterations for each factor of ten in the residual.
+        remainder: That residual as a field, in units of c.
     """
 
     values: np.ndarray
     flux: np.ndarray
     residual: float
     iterations: int
+    pace: float = 0.0
+    remainder: np.ndarray | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,10 +65,22 @@ class PeriodicSolver:
         self, harmonics: int, rtol: float, guess: np.ndarray | None = None, adjoint: bool = False
     ) -> PeriodicState:
         """c, or the adjoint g: c = 1 and g = 1 on a perfect absorber."""
+        return next(self.rounds(harmonics, rtol, guess, adjoint))
+
+    def rounds(
+        self,
+        harmonics: int,
+        rtol: float,
+        guess: np.ndarray | None,
+        adjoint: bool = False,
+        lengths: Iterable[int | None] = (None,),
+    ) -> Iterator[PeriodicState]:
+        """The state after each round of GMRES, of at most these lengths."""
         problem = self.transport
         prescribed, load = problem.forcing(adjoint)
         if harmonics == 0:
-            return self._solve_steady(prescribed, load, adjoint)
+            yield self._solve_steady(prescribed, load, adjoint)
+            return
         values, forcing = (fourier.resize(f[:, None], harmonics) for f in (prescribed, load))
         own = self._inverse.own(harmonics)
         lags = 1j * (own - self._inverse.centre(own)) * (-1 if adjoint else 1)
@@ -112,16 +129,19 @@ class PeriodicSolver:
             start = spread(invert(forcing[:, own]))
         else:
             start = fourier.resize(guess, harmonics) * (1 - prescribed[:, None])
-        first = start[:, own].ravel().view(float)
-        size = np.linalg.norm(start[:, 0])
-        step, iterations = gmres(apply, sweep(start)[0] - first, rtol * size, self.comm)
-        # One more sweep gives the true residual, and a flux that is consistent with the last D⁻¹.
-        solution = spread(first + step)
-        last, mixed = sweep(solution)
-        swept = spread(last)
-        values += swept
-        residual = float(np.linalg.norm(swept - solution) / size)
-        return PeriodicState(values, self._flux(values, mixed), residual, iterations)
+        x, size = start[:, own].ravel().view(float), np.linalg.norm(start[:, 0])
+        left, total = sweep(start)[0] - x, 0
+        first = np.linalg.norm(spread(left)) / size
+        for most in lengths:
+            step, iterations = gmres(apply, left, rtol * size, self.comm, most)
+            x, total = x + step, total + iterations
+            # One more sweep gives the true residual, and a flux that agrees with the last D⁻¹.
+            last, mixed = sweep(spread(x))
+            left = last - x
+            c, remainder = values + spread(last), spread(left)
+            residual = float(np.linalg.norm(remainder) / size)
+            pace = total / max(np.log10((first + 1e-300) / (residual + 1e-300)), 1)
+            yield PeriodicState(c, self._flux(c, mixed), residual, total, pace, remainder)
 
     def advection(self, harmonics: int) -> Advection:
         """N for the harmonics 0…K of c, with those of the flow cut at K too."""

@@ -35,10 +35,10 @@ _BY_HAND = {
 def solve(case: Case, comm: MPI.Comm, adjoint: bool = False) -> ResultData:
     """The periodic state, with its error estimate."""
     start = time.perf_counter()
-    return as_result(estimated_solution(case, comm), start, adjoint)
+    return as_result(estimated_solution(case, comm, adjoint), start, adjoint)
 
 
-def estimated_solution(case: Case, comm: MPI.Comm) -> Estimated:
+def estimated_solution(case: Case, comm: MPI.Comm, thorough: bool = True) -> Estimated:
     """The solution at the settings that the case fixes, with the others chosen to meet `tol`.
 
     A setting that is fixed by hand hides its own error from any comparison that shares it. So the
@@ -46,7 +46,7 @@ def estimated_solution(case: Case, comm: MPI.Comm) -> Estimated:
     """
     fixed, given = case.resolution, given_domain(case.body)
     if fixed == Resolution() and given is None:
-        return solve_to_tolerance(case, comm)
+        return solve_to_tolerance(case, comm, thorough)
     _check_fixed(case, given)
     yardstick = solve_to_tolerance(tighter(case), comm)
     exact = yardstick.solution
