@@ -51,7 +51,7 @@ def _amoeba(draw: Draw):
 FAMILY = Family(
     deforming,
     ("wave", "outlines", "metachronal"),
-    30,
+    18,
     {"quick": Reach(0, 2, 5e-4), "moderate": Reach(0, 10, 1e-5), "full": Reach(0, 50, 1e-6)},
     (3,),
 )
