@@ -55,7 +55,8 @@ def moving_body(deformation: Deformation) -> MovingBody:
     angle, last = _mean_conformal_angle(deformation), np.inf
     for count in _POINTS:
         miss = _miss(deformation, angle, count)
-        if miss < max(_ACCURACY, deformation.doubt / 3) or (miss > last / 3 and miss < 1e-6):
+        # More terms would only follow the rounding in a table.
+        if miss < max(_ACCURACY, 8 * deformation.doubt) or (miss > last / 3 and miss < 1e-6):
             break
         last = miss
     for harmonics in max(deformation.top, 6) * np.array([1, 2, 4]):
