@@ -222,4 +222,6 @@ def stroke_errors(stroke: Stroke, unresolved: float = 0.0) -> tuple[dict[str, fl
     tail = (stroke.tail if stroke.slip is None else 0.0) + 2 * unresolved
     flaw = stroke.flaw or "the stroke's own series is cut short: make the stroke again"
     sharp = "the stroke's fronts are too sharp for the modes that can be kept: soften them"
+    if tail < 1e-8:  # even a smooth stroke leaves about this much
+        sharp = "the stroke's series of modes ends at about this accuracy: loosen tol"
     return {flaw: max(stroke.truncation - stroke.tail, 0.0), sharp: tail}, tail

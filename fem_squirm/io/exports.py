@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from fem_squirm import fourier, host
-from fem_squirm.fields import Tessellation
+from fem_squirm.fields import Field, Tessellation
 from fem_squirm.io import files
 from fem_squirm.result_data import ResultData
 
@@ -53,16 +53,21 @@ def write_surface(result: ResultData, folder: Path) -> None:
 
 
 def write_paraview(result: ResultData, folder: Path) -> None:
-    """`fields.pvd`: the fields at equal steps over one period, in the plane x = z, y = ρ."""
+    """`fields.pvd`: the fields at equal steps over one period, in the plane x = z, y = ρ.
+
+    The mesh of a body that changes shape moves with it.
+    """
     if not result.fields:
         return
-    mesh, signals = _on_one_mesh(result)
-    steady = all(signal.shape[-1] == 1 for signal in signals.values())
-    frames = (
-        (t, mesh.points, mesh.cells, {k: fourier.evaluate(v, t) for k, v in signals.items()})
-        for t in fourier.times(1 if steady else _FRAMES)
-    )
-    _write_series(folder, "fields", frames)
+    moves = result.case.stroke.deformation is not None
+    first = _on_one_mesh(result.fields, 0.0)
+
+    def frame(t: float) -> Frame:
+        mesh, signals = _on_one_mesh(result.fields, t) if moves else first
+        return t, mesh.points, mesh.cells, {k: fourier.evaluate(v, t) for k, v in signals.items()}
+
+    steady = not moves and all(signal.shape[-1] == 1 for signal in first[1].values())
+    _write_series(folder, "fields", map(frame, fourier.times(1 if steady else _FRAMES)))
 
 
 def _write_series(folder: Path, name: str, frames: Iterable[Frame]) -> None:
@@ -100,13 +105,14 @@ def _as_xml(grid: Any) -> str:
     return str(writer.GetOutputString())
 
 
-def _on_one_mesh(result: ResultData) -> tuple[Tessellation, dict[str, np.ndarray]]:
-    """The harmonics of every field, at the points of the first field's tessellation."""
-    first = result.fields.get("concentration") or next(iter(result.fields.values()))
+def _on_one_mesh(fields: dict[str, Field], t: float) -> tuple[Tessellation, dict[str, np.ndarray]]:
+    """The harmonics of every field, at the points that the first field's mesh has at time t."""
+    fields = {name: field.instant(t) for name, field in fields.items()}
+    first = fields.get("concentration") or next(iter(fields.values()))
     subdivisions = int(np.clip(np.sqrt(_POINTS / len(first.tessellate(1).points)), 1, 8))
     mesh = first.tessellate(subdivisions)
     signals = {}
-    for name, field in result.fields.items():
+    for name, field in fields.items():
         own = mesh if field is first else field.tessellate(subdivisions)
         shared = np.array_equal(own.points, mesh.points)
         signals[name] = own.harmonics if shared else field.at(mesh.points[:, 0], mesh.points[:, 1])

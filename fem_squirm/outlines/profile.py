@@ -97,7 +97,7 @@ def _from_side(rows: np.ndarray, smoothing: float | None) -> Shape:
     raw = raw[np.r_[True, np.diff(raw) != 0]]
     pixel = grid_step(raw)
     noise = smoothing or noise_of(raw, pixel)
-    given, marks = pole_to_pole(rows, max(1.5 * pixel, 4 * noise))
+    given, marks = pole_to_pole(rows, max((3 if len(raw) > 20 else 1.5) * pixel, 4 * noise))
     size, round_off = _size(given), ROUND_OFF * np.abs(given).max()
     drawn = not smoothing and _has_straight_sides(given, marks, round_off, pixel)
     rough = noise > _FINE * size and not drawn

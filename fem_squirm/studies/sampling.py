@@ -4,6 +4,8 @@ The same points serve for derivatives, by the polynomial through the values in e
 exact for a finite-element field, and of higher order than its error for any smooth function.
 """
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
@@ -12,7 +14,7 @@ from typing import Any
 import numpy as np
 from numpy.polynomial import legendre
 
-from fem_squirm.fields import Field, GridField
+from fem_squirm.fields import ConformalMap, Field, GridField
 
 _POINTS_AT_ONCE = 60_000  # which bounds the memory
 
@@ -24,13 +26,34 @@ class Patch:
     Attributes:
         position: z + iρ.
         lines: On a grid, the values of s and of θ whose pairs are the points.
+        map: That grid's.
     """
 
     position: np.ndarray
     lines: tuple[np.ndarray, np.ndarray] | None = None
+    map: ConformalMap | None = None
+
+    @staticmethod
+    def on_grid(body: ConformalMap, s: np.ndarray, theta: np.ndarray, n: int) -> Patch:
+        """The patch of these lines."""
+        position = np.exp(np.add.outer(s, 1j * theta)) * body.modulation(s, theta)
+        return Patch(_by_cell(position, n), (s, theta), body)
+
+    @property
+    def moves(self) -> bool:
+        """Whether the body changes shape. `position` is then the mean."""
+        return self.map is not None and self.map.moves
+
+    def instant(self, t: float) -> Patch:
+        """The same points, where they are at the time t."""
+        if self.map is None or self.lines is None or not self.moves:
+            return self
+        return Patch.on_grid(self.map.at(t), *self.lines, self.position.shape[1])
 
     def at(self, field: Field) -> np.ndarray:
         """The harmonics of any field about this body, along a last axis."""
+        if self.moves:  # all fields of one motion share its map
+            return self.on_same_map(field)
         return field.at(self.position.real, self.position.imag)
 
     def on_same_map(self, field: Field) -> np.ndarray:
@@ -71,9 +94,7 @@ def patches(fields: Sequence[Any], radius: float, extra: int = 2) -> Iterator[Pa
     theta = _points(np.concatenate([field.grid.theta for field in fields]), n)
     step = n * max(1, _POINTS_AT_ONCE // (n * len(theta)))
     for start in range(0, len(s), step):
-        rings = s[start : start + step]
-        position = np.exp(np.add.outer(rings, 1j * theta)) * last.grid.map.modulation(rings, theta)
-        yield Patch(_by_cell(position, n), (rings, theta))
+        yield Patch.on_grid(last.grid.map, s[start : start + step], theta, n)
 
 
 def _of_mesh(field: Any, radius: float, n: int) -> Iterator[Patch]:

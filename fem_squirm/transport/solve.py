@@ -12,7 +12,7 @@ import numpy as np
 from fem_squirm import limits, progress
 from fem_squirm.case import Case, Resolution
 from fem_squirm.elements.domains import Domain, given_domain
-from fem_squirm.flow.select import flows
+from fem_squirm.flow.flow import Flow
 from fem_squirm.result_data import ResultData
 from fem_squirm.transport.adaptive import Estimated, shortfall, solve_to_tolerance
 from fem_squirm.transport.discrete import (
@@ -81,10 +81,10 @@ def tighter(case: Case) -> Case:
     return case.replace(tol=case.tol / 3, field_tol=case.field_tol and case.field_tol / 3)
 
 
-def solve_fixed(case: Case, level: Level, comm: MPI.Comm, rtol: float) -> ResultData:
+def solve_fixed(case: Case, flow: Flow, level: Level, comm: MPI.Comm, rtol: float) -> ResultData:
     """One solve with no estimate. `converged` says only whether GMRES came near `rtol`."""
     start = time.perf_counter()
-    solution = solve_level(Discrete(case, flows(case, case.tol / 4)[1], level, comm), rtol)
+    solution = solve_level(Discrete(case, flow, level, comm), rtol)
     residual = solution.state.residual
     stalled = not residual <= max(100 * rtol, 1e-10)
     reason = f"the linear solver stopped at a residual of {residual:.1e}" if stalled else None

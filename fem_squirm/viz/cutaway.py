@@ -48,9 +48,10 @@ def cutaway(result: ResultData, t: float, view: View) -> Solid:
 
 def _level(scene: Scene, t: float) -> float:
     """The lowest round value of c whose surface stays clear of the frame's top."""
-    near_top = scene.sheet.points[:, 1] > 0.9 * scene.frame.top
-    highest = scene.sheet.values(t)[near_top].max(initial=0)
-    peak = min(Scale.of("concentration", scene.sheet).high, 1.1 * scene.sheet.values(t).max())
+    sheet = scene.pose(t).sheet
+    near_top = sheet.points[:, 1] > 0.9 * scene.frame.top
+    highest = sheet.values(t)[near_top].max(initial=0)
+    peak = min(Scale.of("concentration", sheet).high, 1.1 * sheet.values(t).max())
     step = 10 ** np.ceil(np.log10(peak)) / 100
     level = np.clip(highest, 0.1 * peak, 0.8 * peak)
     return float(step * np.ceil(level / step - 1e-9))
@@ -61,12 +62,12 @@ def _build(plotter: Any, scene: Scene, t: float, level: float) -> None:
     import pyvista
 
     frame = scene.frame
-    face = scene.sheet.surface(t).clip_scalar(scalars="values", value=level, invert=False)
+    face = scene.pose(t).sheet.surface(t).clip_scalar(scalars="values", value=level, invert=False)
     face = face.clip("x", origin=(frame.right, 0, 0)).clip("-x", origin=(frame.left, 0, 0))
     rim = face.extract_feature_edges(feature_edges=False, manifold_edges=False).strip(join=True)
     lit = {"smooth_shading": True, "split_sharp_edges": True, "ambient": 0.2, "specular": 0.1}
     plotter.add_mesh(_revolved(rim, 360 - _WEDGE).rotate_x(_WEDGE), color=_SHELL_COLOUR, **lit)
-    body = scene.silhouette
+    body = scene.pose(t).silhouette
     skins = [(body.outline, BODY_COLOUR, 1.0), *((m, ABSORBER_COLOUR, 1.0) for m in body.mouths)]
     skins += [] if body.capture is None else [(body.capture, ABSORBER_COLOUR, 0.3)]
     for layer, (curve, colour, opacity) in enumerate(skins):
@@ -79,7 +80,7 @@ def _build(plotter: Any, scene: Scene, t: float, level: float) -> None:
     plotter.add_mesh(face + face.rotate_x(_WEDGE), name="cut", **style)
     _add_wires(plotter, rim, frame.width / 1200, "#1c1c28")
 
-    paths = [] if scene.streamlines is None else scene.streamlines.paths(t)
+    paths = scene.paths(t)
     if paths:
         lines = pyvista.merge([pyvista.lines_from_points(in_space(path)) for path in paths])
         lines = lines.sample(face).clip_scalar(scalars="values", value=level, invert=False)

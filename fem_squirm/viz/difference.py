@@ -25,10 +25,10 @@ def plot_difference(
 
     The close view is of the `place`, as z + iρ. By default that is where the gap is largest.
     """
-    fields = [result._field("concentration") for result in (first, second)]
+    fields = [result._field("concentration").instant(t) for result in (first, second)]
     frame = body_and_wake(fields[0], _ASPECT).within(body_and_wake(fields[1], _ASPECT))
     if place is not None:
-        frame = frame.holding(place, 0.1 * frame.height)
+        frame = frame.joined(Frame.around(np.array([[place.real, place.imag]]), frame.height / 10))
     whole = _gap(fields, frame, t)
     if place is None:
         sizes = np.abs(whole.harmonics[:, 0]) * frame.meets(whole.points[:, None])
@@ -46,10 +46,11 @@ def plot_difference(
 
     figure = new_figure(8.4, 7.0 * frame.height / frame.width + 1.5)
     figure.suptitle(labels.wrapped(labels.case_and_time(first, t), 95), fontsize="medium")
-    body, unit = Silhouette.of(fields[0], first.case.body.surface_law), micrometres(first)
+    body = Silhouette.of(first.fields["concentration"], first.case.body.surface_law, t)
     for index, (title, own, sheet, scale) in enumerate(views):
         axes = figure.add_subplot(2, 2, index + 1)
-        panel = Panel.around(axes, own, body, unit)
+        panel = Panel.on(axes, own, micrometres(first))
+        panel.body(body)
         panel.field(sheet, t, scale)
         axes.set_title(title, fontsize="medium")
         if scale is gaps:

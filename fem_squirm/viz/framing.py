@@ -58,10 +58,14 @@ class Frame:
             min(self.top, other.top),
         )
 
-    def holding(self, place: complex, margin: float) -> Frame:
-        """This frame, grown to hold z + iρ and its mirror image."""
-        z, top = place.real, max(self.top, place.imag + margin)
-        return Frame(min(self.left, z - margin), max(self.right, z + margin), -top, top)
+    def joined(self, other: Frame) -> Frame:
+        """The least frame that holds both."""
+        return Frame(
+            min(self.left, other.left),
+            max(self.right, other.right),
+            min(self.bottom, other.bottom),
+            max(self.top, other.top),
+        )
 
     def meets(self, corners: np.ndarray) -> np.ndarray:
         """Which cells, given as [cell, corner, (z, ρ)], may reach into the frame."""

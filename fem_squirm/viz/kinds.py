@@ -26,7 +26,7 @@ _DRAW: dict[str, tuple[Callable[[ResultData, float, View], Picture], tuple[str, 
     "movie": (planes.movie, (*_PLANE, "frames")),
     "surface": (along_body.surface, ()),
     "uptake": (lambda result, *_: charts.uptake(result), ()),
-    "trajectories": (lambda result, *_: charts.trajectories(result.case.stroke), ()),
+    "trajectories": (along_body.material_paths, ()),
 }
 KINDS = tuple(_DRAW)
 

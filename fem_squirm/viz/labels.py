@@ -45,6 +45,8 @@ def title(result: ResultData) -> str:
     moves = body.propulsion.slips and not case.stroke.still
     parts = [stroke(case.stroke.name)] if moves else []
     shape = body.label if body.file is None else body.propulsion.label + literal(body.file.stem)
+    if case.stroke.deformation and not case.stroke.pattern:  # the outlines are their own body
+        shape = body.propulsion.label + "changing shape"
     parts.append(shape + (f" of aspect {body.aspect:.3g}" if body.aspect else ""))
     settings = {"rounding": body.rounding, "force": body.force, "strain": case.strain}
     parts += [f"{name} {_number(value)}" for name, value in settings.items() if value]
@@ -95,4 +97,4 @@ def mean_uptake(result: ResultData) -> str:
 
 def case_and_time(result: ResultData, t: float) -> str:
     """The title, with the time if the stroke is unsteady."""
-    return title(result) + (f",  {time(t)}" if result.case.stroke.harmonics else "")
+    return title(result) + (f",  {time(t)}" if len(result.uptake_harmonics) > 1 else "")

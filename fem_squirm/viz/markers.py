@@ -12,6 +12,7 @@ import numpy as np
 from fem_squirm import fourier
 from fem_squirm.case import Case
 from fem_squirm.result_data import ResultData
+from fem_squirm.viz.silhouette import places_of
 
 _COUNT = 23
 _SAMPLES = 257
@@ -22,11 +23,11 @@ def follow(result: ResultData, times: np.ndarray) -> tuple[np.ndarray, np.ndarra
     """s and the opacity of each marker, as [marker, time]."""
     start = np.linspace(0, 1, _COUNT + 2)[1:-1]
     paths = result.case.stroke.trajectories
-    if not result.case.body.propulsion.slips:
-        places = np.repeat(start[:, None], len(times), axis=1)
+    if not result.case.body.propulsion.slips or result.case.stroke.deformation:
+        places = np.transpose([places_of(result._field("concentration"), start, t) for t in times])
         return places, np.ones_like(places)
     if paths is None:
-        return _advected(_rate(result.case), start, times)
+        return _advected(_rate(result.inputs.restored(result.case)), start, times)
     places = np.arccos(paths(np.cos(np.pi * start), times)) / np.pi
     return places, np.ones_like(places)
 

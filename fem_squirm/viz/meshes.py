@@ -17,16 +17,20 @@ from fem_squirm.viz.silhouette import Silhouette
 
 
 def plot_mesh(
-    field: Field, points: ArrayLike = (), law: SurfaceLaw | None = None, unit: float | None = None
+    field: Field,
+    points: ArrayLike = (),
+    law: SurfaceLaw | None = None,
+    unit: float | None = None,
+    t: float = 0.0,
 ) -> Picture:
     """The curved cells of a field's mesh: in the whole domain, around the body and at its wall.
 
     Only the half-plane ρ ≥ 0 is meshed, so only that is drawn. The last view has dots at `points`,
     the positions z + iρ from which the body was fitted. `law` marks a mouth or a capture surface.
-    With the µm in a `unit` of length, the axes are in µm.
+    With the µm in a `unit` of length, the axes are in µm. A mesh that moves is drawn at time t.
     """
+    silhouette, field = Silhouette.of(field, law, t), field.instant(t)
     fine = field.tessellate(fine_subdivisions(field))
-    silhouette = Silhouette.of(field, law)
     body = Frame.around(field.outline(257))
     domain = Frame.around(fine.points)
     size = max(body.width / 2, body.top)
@@ -44,7 +48,8 @@ def plot_mesh(
     places = (grid[0, 0], grid[0, 1], grid[1, :])
     for place, (title, frame) in zip(places, views.items(), strict=True):
         axes = figure.add_subplot(place)
-        panel = Panel.around(axes, frame, silhouette, unit)
+        panel = Panel.on(axes, frame, unit)
+        panel.body(silhouette)
         panel.image(_edges(fine, frame), 1.6 * PRINT_DPI, color="#0b3c5d", line_width=2.5)
         axes.set_title(title, fontsize="medium")
         axes.locator_params(nbins=5)
@@ -53,10 +58,10 @@ def plot_mesh(
     return Picture(figure)
 
 
-def of_result(result: ResultData, *_: Any) -> Picture:
+def of_result(result: ResultData, t: float, *_: Any) -> Picture:
     """The mesh on which a result was found."""
     return plot_mesh(
-        result._field("concentration"), (), result.case.body.surface_law, micrometres(result)
+        result._field("concentration"), (), result.case.body.surface_law, micrometres(result), t
     )
 
 

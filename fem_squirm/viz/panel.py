@@ -79,10 +79,9 @@ class Panel:
     unit: float | None = None
 
     @staticmethod
-    def around(axes: Axes, frame: Frame, body: Silhouette, unit: float | None = None) -> Panel:
-        """A panel with the body in it."""
+    def on(axes: Axes, frame: Frame, unit: float | None = None) -> Panel:
+        """An empty panel, with its limits and labels."""
         panel, named = Panel(axes, frame, unit), " (µm)" if unit else ""
-        panel.body(body)
         panel._set_limits()
         axes.set(xlabel=f"$z${named}", ylabel=rf"$\rho${named}", aspect="equal")
         axes.ticklabel_format(scilimits=(-4, 4), useOffset=False, useMathText=True)

@@ -47,12 +47,11 @@ def snapshots(result: ResultData, t: float, view: View) -> Picture:
         scene.draw(scene.panel(axes), time, dart=0.025)
         axes.set_title(f"{labels.time(time)},  $J$ = {result.uptake(time):#.4g}", fontsize="medium")
         axes.label_outer()
-    if result.case.stroke.trajectories is not None:
+    if result.case.stroke.trajectories is not None or result.case.stroke.deformation:
         places, opacity = markers.follow(result, times)
-        for axes, s, alpha in zip(row, places.T, opacity.T, strict=True):
-            Panel(axes, scene.frame, scene.unit).markers(
-                on_outline(scene.silhouette.outline, s), alpha, 1.8
-            )
+        for axes, time, s, alpha in zip(row, times, places.T, opacity.T, strict=True):
+            points = on_outline(scene.pose(time).silhouette.outline, s)
+            Panel(axes, scene.frame, scene.unit).markers(points, alpha, 1.8)
     scene.scale.add_bar(row[-1])
     return Picture(figure)
 
@@ -71,7 +70,8 @@ def movie(result: ResultData, t: float, view: View) -> Movie:
     def seek(index: int) -> None:
         for artist in shown:
             artist.remove()
-        time, points = times[index], on_outline(scene.silhouette.outline, places[:, index])
+        time = times[index]
+        points = on_outline(scene.pose(time).silhouette.outline, places[:, index])
         shown[:] = replace(scene, dpi=figure.dpi).draw(panel, time)
         shown.extend(panel.markers(points, opacity[:, index], 4))
         clock = f"t = {time:.2f},  J = {result.uptake(time):#.4g}"

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fem_squirm.fields import Field
+from fem_squirm.fields import Field, GridField
 from fem_squirm.fields.field import at_equal_arcs
 from fem_squirm.physics.surface_laws import WHOLE, SurfaceLaw
 
@@ -31,15 +31,23 @@ class Silhouette:
     capture: np.ndarray | None = None
 
     @staticmethod
-    def of(field: Field, law: SurfaceLaw | None = None) -> Silhouette:
-        """From the inner boundary of a field, which is the surface that absorbs."""
-        wall = field.outline(_POINTS)
+    def of(field: Field, law: SurfaceLaw | None = None, t: float = 0.0) -> Silhouette:
+        """From the inner boundary of a field at time t, which is the surface that absorbs."""
+        wall = field.instant(t).outline(_POINTS)
         if law is not None and law.offset:
             return Silhouette(
                 at_equal_arcs(wall - law.offset * normals(wall), _POINTS), capture=wall
             )
         bands = () if law is None or law.bands == WHOLE else law.bands
-        return Silhouette(wall, tuple(on_outline(wall, np.linspace(*band, 513)) for band in bands))
+        ends = [places_of(field, np.array(band), t) for band in bands]
+        return Silhouette(wall, tuple(on_outline(wall, np.linspace(a, b, 513)) for a, b in ends))
+
+
+def places_of(field: Field, labels: np.ndarray, t: float) -> np.ndarray:
+    """s at time t of the mesh's points on the body, which move only if the body changes shape."""
+    if not isinstance(field, GridField) or not field.grid.map.moves:
+        return labels
+    return field.grid.map.at(t).place(field.grid.map.angle(labels))
 
 
 def normals(outline: np.ndarray) -> np.ndarray:

@@ -20,18 +20,6 @@ class Streamlines:
     sheet: Sheet
     levels: np.ndarray
 
-    @staticmethod
-    def of(sheet: Sheet, frame: Frame, times: np.ndarray) -> Streamlines:
-        """Levels at equal steps of √|ψ|, which a uniform stream crosses at equal steps of ρ."""
-        seen = frame.meets(sheet.points[:, None])
-        seen |= not seen.any()  # a frame may be smaller than a cell
-        # At an instant of rest there is only round-off, which must not be drawn as a flow.
-        floor = 1e-3 * np.abs(sheet.harmonics[seen]).max()
-        sizes = np.abs(sheet.values(times)[seen])
-        low, high = np.sqrt([sizes.min(), max(sizes.max(), floor)])
-        levels = (low + (high - low) * (np.arange(_LINES) + 0.5) / _LINES) ** 2
-        return Streamlines(sheet, np.r_[-levels, levels])
-
     def paths(self, t: float) -> list[np.ndarray]:
         """Each line as rows of (z, ρ), in the order in which the fluid passes them."""
         surface = self.sheet.surface(t).compute_derivative("values", gradient="slope")
@@ -45,6 +33,24 @@ class Streamlines:
             along = np.sum(np.diff(points[chain], axis=0) * flow[chain[1:]])
             paths.append(points[chain if along > 0 else chain[::-1]])
         return paths
+
+
+def stream_levels(streams: list[tuple[Sheet, np.ndarray]], frame: Frame) -> np.ndarray:
+    """Levels for sheets of ψ, each at its own times.
+
+    They are at equal steps of √|ψ|, which a uniform stream crosses at equal steps of ρ.
+    """
+    least, greatest = np.inf if streams else 0.0, 0.0
+    for sheet, times in streams:
+        seen = frame.meets(sheet.points[:, None])
+        seen |= not seen.any()  # a frame may be smaller than a cell
+        sizes = np.abs(sheet.values(times)[seen])
+        # At an instant of rest there is only round-off, which must not be drawn as a flow.
+        floor = 1e-3 * np.abs(sheet.harmonics[seen]).max()
+        least, greatest = min(least, sizes.min()), max(greatest, sizes.max(), floor)
+    low, high = np.sqrt([least, greatest])
+    levels = (low + (high - low) * (np.arange(_LINES) + 0.5) / _LINES) ** 2
+    return np.r_[-levels, levels]
 
 
 def _chains(segments: np.ndarray) -> Iterator[np.ndarray]:

@@ -13,9 +13,14 @@ from fem_squirm.viz import markers
 from fem_squirm.viz.framing import Frame, body_and_wake, boundary_layer
 from fem_squirm.viz.scene import Scene
 from fem_squirm.viz.sheet import Sheet
-from fem_squirm.viz.streamlines import Streamlines, arrowheads
+from fem_squirm.viz.streamlines import Streamlines, arrowheads, stream_levels
 
 BOX = Frame(-4, 3, -2, 2)
+
+
+def paths_of(stream, t):
+    sheet = Sheet.of(stream, BOX)
+    return Streamlines(sheet, stream_levels([(sheet, np.array([t]))], BOX)).paths(t)
 
 
 @pytest.mark.parametrize("aspect", [0.2, 1, 10])
@@ -45,7 +50,7 @@ def test_a_zoom_is_a_few_times_as_high_as_the_layer(handmade, strength):
 @pytest.mark.parametrize("speed", [1, -1])
 def test_streamlines_keep_psi_and_run_with_the_flow(handmade, speed):
     stream = handmade(strokes.steady([speed])).fields["stream"]
-    paths = Streamlines.of(Sheet.of(stream, BOX), BOX, np.zeros(1)).paths(0)
+    paths = paths_of(stream, 0)
     assert len(paths) == 8
     for path in paths:
         z, rho = path.T
@@ -57,12 +62,12 @@ def test_streamlines_keep_psi_and_run_with_the_flow(handmade, speed):
 
 def test_an_instant_of_rest_has_no_streamlines(handmade):
     stream = handmade(strokes.from_fourier([[0, 0.5j]])).fields["stream"]
-    assert Streamlines.of(Sheet.of(stream, BOX), BOX, np.array([np.pi])).paths(np.pi) == []
+    assert paths_of(stream, np.pi) == []
 
 
 def test_streamlines_go_on_through_a_capture_surface():
     result = fs.solve("none", pe_swim=5, tol=1e-2, body=Body(force=1, capture=1))
-    paths = Scene.of(result, "concentration", 2, np.zeros(1)).streamlines.paths(0)
+    paths = Scene.of(result, "concentration", 2, np.zeros(1)).paths(0)
     radii = [np.hypot(*path.T) for path in paths]
     assert min(r.min() for r in radii) < 1.5
     for path, r in zip(paths, radii, strict=True):  # Stokes's stream function
@@ -107,5 +112,5 @@ def test_streamlines_are_whole_where_cells_share_no_points(handmade):
         return replace(fine, points=points, cells=cells, harmonics=fine.harmonics[corners])
 
     field = SimpleNamespace(tessellate=apart, outline=stream.outline)
-    paths = Streamlines.of(Sheet.of(field, BOX), BOX, np.zeros(1)).paths(0)
+    paths = paths_of(field, 0)
     assert len(arrowheads(paths, BOX, 0.1)) == len(paths) == 8

@@ -88,9 +88,14 @@ def signal_error(result: Result) -> float:
     return _absolute(result, _BETWEEN_SAMPLES * max(result.uptake_error, result.error_estimate))
 
 
-def field_difference(first: Result, second: Result, z: np.ndarray, rho: np.ndarray) -> np.ndarray:
-    """The harmonics of the difference in c, at these points."""
-    return _difference(*(each.fields["concentration"].at(z, rho) for each in (first, second)))
+def largest_difference(first: Result, second: Result, z: np.ndarray, rho: np.ndarray) -> float:
+    """The gap in c at these points over the period. Those that either lacks are left out."""
+    if first.case.stroke.deformation:
+        t = fourier.times(8).reshape(-1, *[1] * z.ndim)
+        one, other = (each.concentration_at(z=z, rho=rho, t=t) for each in (first, second))
+        return float(np.nan_to_num(np.abs(one - other)).max())
+    gap = _difference(*(each.fields["concentration"].at(z, rho) for each in (first, second)))
+    return float(np.nan_to_num(fourier.bound(gap)).max())
 
 
 def _difference(*signals: np.ndarray) -> np.ndarray:
@@ -110,12 +115,12 @@ def _field_gap(first: Result, second: Result) -> FieldGap | None:
     meshed = second if first.method == "spectral" else first
     size, place, time = 0.0, complex(math.nan), 0.0
     for patch in patches([meshed.fields["concentration"]], first.case.field_radius, extra=8):
-        position = patch.position.ravel()
-        gap = field_difference(first, second, position.real, position.imag)
+        gap = _difference(*(patch.at(each.fields["concentration"]) for each in (first, second)))
         count = 4 * gap.shape[-1] - 3
         sizes = np.nan_to_num(np.abs(fourier.synthesise(gap, count)))
         if sizes.max() > size or math.isnan(place.real):
-            point, step = np.unravel_index(sizes.argmax(), sizes.shape)
-            size, place, time = sizes.max(), position[point], fourier.times(count)[step]
+            *point, step = np.unravel_index(sizes.argmax(), sizes.shape)
+            size, time = sizes.max(), fourier.times(count)[step]
+            place = patch.instant(time).position[tuple(point)]
     allowed = first.field_error + second.field_error
     return FieldGap(float(size), allowed, float(place.real), float(place.imag), float(time))

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from fem_squirm import api, fourier
+from fem_squirm import api
 from fem_squirm.case import Case
 from fem_squirm.identity import digest
 from fem_squirm.result import Result
-from fem_squirm.studies.compare.gaps import field_difference, mean_error, signal_error
+from fem_squirm.studies.compare.gaps import largest_difference, mean_error, signal_error
 from fem_squirm.studies.compare.user_table import UserTable
 
 _FIELD_GAIN, _FINEST_TOL = 100, 1e-9
@@ -131,5 +131,4 @@ def _largest_gap(first: Result, second: Result, inner: float) -> float:
     r = inner * (1 + (np.sqrt(2) - 1) * np.linspace(0, 1, 13) ** 2)
     theta = np.pi * (1 - np.cos(np.linspace(0, np.pi, 97))) / 2  # dense in the wake
     z, rho = np.outer(r, np.cos(theta)), np.outer(r, np.sin(theta))
-    gap = field_difference(first, second, z, rho)
-    return float(np.nan_to_num(np.abs(gap) @ fourier.weights(gap.shape[-1] - 1)).max())
+    return largest_difference(first, second, z, rho)

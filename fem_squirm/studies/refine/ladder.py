@@ -53,18 +53,24 @@ def check(case: Case, vary: str, count: int) -> None:
     integer("levels", count, FEWEST_LEVELS, _MOST_LEVELS)
     if vary == "harmonics" and not _repeats(case) and not case.terms:
         raise InputError(_STEADY)
+    if vary == "modes" and case.stroke.deformation:
+        raise InputError("a body that changes shape has no `modes` to vary: vary `harmonics`")
     if vary == "degree":
         _require_at_most("degree", (case.resolution.degree or 1) + count - 1, limits.DEGREE)
 
 
-def ladder(case: Case, automatic: Result, vary: str, count: int) -> Ladder:
-    """Levels around the automatic solve. The case's own value of the setting is the first."""
+def ladder(case: Case, automatic: Result, modes: int, vary: str, count: int) -> Ladder:
+    """Levels around the automatic solve, whose flow has so many modes.
+
+    The case's own value of the setting is the first.
+    """
     from fem_squirm.elements.domains import domain_of, given_domain
     from fem_squirm.transport.discrete import Level
 
     fixed, found = case.resolution, automatic.resolution
     domain = given_domain(case.body) or domain_of(automatic.fields["concentration"], case.body)
-    held = Level(domain, found.degree or 1, found.harmonics or 0, found.modes or 1)
+    kept = modes if case.stroke.deformation else found.modes  # a moving mesh needs the whole flow
+    held = Level(domain, found.degree or 1, found.harmonics or 0, kept or 1)
     if vary == "mesh":  # a radius that is held by hand must not leave fewer cells
         fixed = replace(fixed, cells=fixed.cells or held.resolution.cells)
     held = held.overridden(replace(fixed, radius=None) if vary == "domain" else fixed)
@@ -96,15 +102,12 @@ def ladder(case: Case, automatic: Result, vary: str, count: int) -> Ladder:
         settings = [first + step * level for level in range(count)]
         _require_at_most("harmonics", settings[-1], limits.HARMONICS)
     else:
-        settings, complete = _modes(case, automatic, count)
+        settings, complete = _modes(case, automatic, modes, count)
     return Ladder([replace(held, **{vary: each}) for each in settings], settings, None, complete)
 
 
-def _modes(case: Case, automatic: Result, count: int) -> tuple[list[int], bool]:
+def _modes(case: Case, automatic: Result, available: int, count: int) -> tuple[list[int], bool]:
     """The modes at each level, up to those that the flow has; and whether they get there."""
-    from fem_squirm.flow.select import flows
-
-    available = len(flows(case, case.tol / 4)[1].coefficients)
     start = case.resolution.modes
     if available - (start or 1) + 1 < FEWEST_LEVELS:
         raise InputError(
@@ -124,8 +127,11 @@ def _step(automatic: float, count: int) -> int:
 
 def _repeats(case: Case) -> int:
     """How often the flow repeats in a period; 0 if it is steady."""
-    alpha = case.body.propulsion.amplitudes(case.stroke)
-    return int(np.gcd.reduce(np.flatnonzero(alpha.any(axis=0))))
+    signals = case.body.propulsion.amplitudes(case.stroke)
+    if motion := case.stroke.deformation:
+        sizes = np.abs(motion.harmonics).reshape(-1, motion.top + 1)
+        signals = sizes > 1e-9 * sizes.max()
+    return int(np.gcd.reduce(np.flatnonzero(signals.any(axis=0))))
 
 
 def _require_at_most(setting: str, finest: int, limit: int) -> None:

@@ -55,11 +55,11 @@ def field_errors(
         # These times give the mean square exactly, even if `exact` has a few harmonics more.
         times = fourier.times(2 * top + 1 + 4 * (exact is not None))
         for t in times:
-            values = [fourier.evaluate(signal, t) for signal in signals]
-            best = values[-1] if exact is None else sampled(exact, patch.position, t)
-            squares[0] += np.array([patch.squares(each - best) for each in values]) / len(times)
+            values, now = [fourier.evaluate(signal, t) for signal in signals], patch.instant(t)
+            best = values[-1] if exact is None else sampled(exact, now.position, t)
+            squares[0] += np.array([now.squares(each - best) for each in values]) / len(times)
             if exact is None:
-                changes = [patch.squares(later - earlier) for earlier, later in pairwise(values)]
+                changes = [now.squares(later - earlier) for earlier, later in pairwise(values)]
                 squares[1, 1:] += np.array(changes) / len(times)
     errors, changes = np.sqrt(squares.cumsum(axis=-1))
     sizes = changes if exact is None else errors

@@ -56,11 +56,13 @@ def _refine(
     unfixed = case.replace(resolution=Resolution(), body=replace(case.body, as_given=False))
     automatic = api.solve(unfixed, comm=comm)
     ranks = parallel.ranks(comm)
+    from fem_squirm.flow.select import flows
     from fem_squirm.transport.discrete import require_within_limits
     from fem_squirm.transport.solve import solve_fixed
 
     with parallel.single_threaded():
-        plan = ladder.ladder(case, automatic, vary, levels)
+        flow = flows(case, case.tol / 4)[1]
+        plan = ladder.ladder(case, automatic, len(flow.coefficients), vary, levels)
         finest = plan.levels[-1]
         try:
             require_within_limits(finest.nodes, finest.harmonics)
@@ -71,7 +73,7 @@ def _refine(
         fields = []
         for each in plan.levels:
             report(level=f"{len(results) + 1} of {len(plan.levels)}", unknowns=each.unknowns)
-            result = solve_fixed(case, each, ranks, _RTOL)
+            result = solve_fixed(case, flow, each, ranks, _RTOL)
             fields.append(result.fields["concentration"])
             results.append(replace(result, fields={}))
         radius = min(case.field_radius, results[0].resolution.radius or math.inf)

@@ -249,6 +249,7 @@ class Refinement(report.Study):
     def _held(self) -> str:
         # A larger domain has more rings, but the same cells near the body.
         changing = {SETTINGS[self.vary], "cells" if self.vary == "domain" else ""}
+        changing |= {"modes"} if self.case.stroke.deformation else set()  # it has none
         settings = asdict(self.levels[-1].resolution)
         return ", ".join(
             f"{key} = {_setting(value)}"
