@@ -14,7 +14,7 @@ from fem_squirm.outlines.shapes import shape_of
 from fem_squirm.result_data import ResultData
 
 _TOL = 3e-4  # of the solves, whose true errors are far smaller, and are mostly alike
-_FACTOR = 3  # docs/validation.md gives the survey that this rests on
+_FACTOR = 3  # docs/bodies.md gives the survey that this rests on
 
 
 @progress.task("outline error")

@@ -21,10 +21,10 @@ Line(6) = {7, 2};
 Curve Loop(1) = {1:6};
 Plane Surface(1) = {1};
 
-// All four groups are needed, under these names.
+// The groups are optional where, as here, the geometry leaves no doubt.
 Physical Curve("body") = {1, 2};
 Physical Curve("axis") = {3, 6};
 Physical Curve("far") = {4, 5};
 Physical Surface("fluid") = {1};
 
-Mesh.ElementOrder = 2;  // curved edges follow the body far better than straight ones
+Mesh.ElementOrder = 2;  // curved edges matter only with as_given = true
