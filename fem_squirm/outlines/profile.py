@@ -155,6 +155,8 @@ def _size(x: np.ndarray) -> float:
 def _has_straight_sides(x: np.ndarray, marks: np.ndarray, noise: float, pixel: float) -> bool:
     """Whether the points lie exactly on a few lines. Their round numbers are then no pixels."""
     bent = np.abs(turns(x)) > 1e-9
+    if len(x) >= 12 and pixel > np.abs(x - x[0]).max() / 300:
+        return _is_no_chance(x, bent, pixel)
     if is_polygon(x) and (len(x) < 12 or bent.sum() < 6):
         return bool(np.abs(np.diff(np.r_[x[0], x[1:-1][bent[1:-1]], x[-1]])).min() > 2 * pixel)
     explained = marks.copy()
@@ -163,6 +165,19 @@ def _has_straight_sides(x: np.ndarray, marks: np.ndarray, noise: float, pixel: f
         explained[before : after + 1] = True
     clear = all(np.abs(turns(x)[before : after + 1].sum()) > 0.3 for before, after in breaks)
     return bool(explained[bent].all() and clear and len(breaks) < 8)
+
+
+def _is_no_chance(x: np.ndarray, bent: np.ndarray, pixel: float) -> bool:
+    """Whether points on a coarse grid make a polygon that rounding a curve would not make.
+
+    By chance, three or four pixels of a curve lie on a line, and such lines meet at gentle angles.
+    """
+    vertices = np.union1d(np.flatnonzero(bent), [0, len(x) - 1])
+    sides, turn = np.abs(np.diff(x[vertices])), np.abs(turns(x))[vertices]
+    firm = (turn > np.radians(70)) | ~bent[vertices]
+    long = (sides > 12 * pixel) & (np.diff(vertices) > 2)
+    sound = long | (firm[1:] & firm[:-1] & (sides > 2 * pixel))
+    return bool(sound.all() and len(sides) < 9 and turn[bent[vertices]].min(initial=1) > 0.3)
 
 
 def _exact(x: np.ndarray, marks: np.ndarray | None, noise: float, seek: bool) -> Shape:

@@ -56,6 +56,28 @@ def test_a_half_outline_may_end_some_pixels_off_the_axis(off):
     assert distance(rows, EGG) < 0.01
 
 
+@pytest.mark.parametrize(
+    ("aspect", "length", "points"), [(3.17, 50, 25), (3.5, 101, 48), (2.9, 33, 17)]
+)
+def test_pixels_that_lie_on_lines_by_chance_make_no_corners(aspect, length, points):
+    rows = rounded(fs.Body(shape="capsule", aspect=aspect), length, points)
+    shape = shape_of(fs.Body(shape="profile", profile=rows))
+    assert not len(shape.outline.edges) and "smoothed" in shape.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("vertices", "turns"),
+    [
+        ([20, 20 + 4j, -20 + 4j, -20], [0, 90, 90, 0]),
+        ([30, 10 + 20j, -10 + 20j, -10], [90, 45, 90, 0]),
+    ],
+)
+def test_a_polygon_of_whole_numbers_is_exact(vertices, turns):
+    x = np.interp(np.arange(13) / 4, range(4), vertices)
+    outline = shape_of(fs.Body(shape="profile", profile=np.c_[x.real, x.imag])).outline
+    assert np.degrees(outline.turns) == pytest.approx(turns, abs=1e-6)
+
+
 def test_the_corners_of_a_traced_cylinder_are_found():
     rod = mask(fs.Body(shape="cylinder", aspect=2), 150, 25)
     edges = shape_of(fs.Body(shape="profile", profile=rod)).outline.edges
