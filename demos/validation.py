@@ -68,7 +68,8 @@ A case outside this range is still solved, and its result has a note that says s
 
 The range also has aspects from {flattest:g} to {longest:g}, `tol` down to {tightest:g}, and ε up to
 {epsilon:g} if the stroke is unsteady. Its ends rest on the cases below, at `tol` = 1e-4, and so are
-checked far less densely than the range of the surveys.
+checked far less densely than the range of the surveys. Near Pe = 1e6, a flow with closed
+streamlines may not converge, and its result then says so.
 
 {corners}
 

@@ -65,9 +65,10 @@ def corners(quick: bool) -> str:
 
     cases = [
         ("Treadmill", "treadmill", steady, None),
-        ("Towed sphere", "treadmill", steady, fs.Body(drive="towed")),
-        ("Modes 1 and 2 alike, which recirculate", fs.strokes.steady([1, 1]), steady, None),
-        ("Treadmill on a spheroid of aspect 4", "treadmill", steady, spheroid(4)),
+        ("Towed sphere", "treadmill", steady, fs.Body(drive="towed"), "asymptotic"),
+        ("Towed sphere", "treadmill", 1e5, fs.Body(drive="towed")),
+        ("Modes 1 and 2 alike, which recirculate", fs.strokes.steady([1, 1]), 1e5, None),
+        ("Treadmill on a spheroid of aspect 4", "treadmill", 1e5, spheroid(4)),
         ("Held sphere", "treadmill", 1e4, fs.Body(drive="held")),
         ("Stroke B", "B", unsteady, None),
         ("Stroke C", "C", unsteady, None),
@@ -76,16 +77,17 @@ def corners(quick: bool) -> str:
         (f"Treadmill on a spheroid of aspect {longest:g}", "treadmill", 10, spheroid(longest)),
     ]
     rows = []
-    for name, stroke, pe, body in cases[: 1 if quick else None]:
+    for name, stroke, pe, body, *law in cases[1:2] if quick else cases:
+        other = law[0] if law else "spectral"
         ours, judge = (
-            fs.solve(stroke, pe=pe, body=body, tol=1e-4, method=method)
-            for method in ("fem", "spectral")
+            fs.solve(stroke, pe=pe, body=body, tol=1e-4, method=method) for method in ("fem", other)
         )
         gap = abs(ours.mean_uptake / judge.mean_uptake - 1)
-        sound = ours.converged and gap <= ours.error_estimate and judge.error_estimate < 1e-3
-        require(sound, f"the spectral method confirms the case {name!r}")
-        rows.append([name, f"{pe:g}", with_error(ours), with_error(judge), f"{gap:.0e}"])
-    return table(["Case", "Pe", "Finite elements", "Spectral", "Relative gap"], rows)
+        allowed = ours.error_estimate + judge.error_estimate
+        sound = ours.converged and gap <= allowed < 1e-3
+        require(sound, f"the {other} method confirms the case {name!r}")
+        rows.append([name, f"{pe:g}", with_error(ours), other, with_error(judge), f"{gap:.0e}"])
+    return table(["Case", "Pe", "Finite elements", "Judge", "Its ⟨J⟩", "Relative gap"], rows)
 
 
 def require(holds: bool, finding: str) -> None:

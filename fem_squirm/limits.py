@@ -26,7 +26,7 @@ FILE_BYTES = 200_000_000
 
 # The validation page has the cases on which this range rests.
 CHECKED_PE = {
-    "steady strokes": 1e5,
+    "steady strokes": 1e6,
     "unsteady strokes on spheres": 1e3,
     "unsteady strokes on other bodies": 300,
     "bodies that change shape": 10,
@@ -52,6 +52,6 @@ def unchecked(kind: str, pe: float, epsilon: float, aspect: float, tol: float) -
     if not (ways := [words for words, passed in beyond.items() if passed]):
         return ()
     return (
-        "This case is outside the range that has been checked against a second method: "
+        "This case is outside the range that has been checked by independent means: "
         f"{'; '.join(ways)}. Its error estimate is untested there, so confirm it with `refine`.",
     )

@@ -6,9 +6,9 @@ import fem_squirm as fs
 @pytest.mark.parametrize(
     ("stroke", "keys", "words"),
     [
-        ("treadmill", {"pe": 1e5}, None),
-        ("treadmill", {"pe": 2e5}, "Pe = 2e+05 is above 100000"),
-        ("none", {"epsilon": 2e5, "body": fs.Body(force=1)}, "Pe = 2e+05"),
+        ("treadmill", {"pe": 1e6}, None),
+        ("treadmill", {"pe": 2e6}, "Pe = 2e+06 is above 1e+06"),
+        ("none", {"epsilon": 2e6, "body": fs.Body(force=1)}, "Pe = 2e+06"),
         ("C", {"pe": 1200}, "the most for unsteady strokes"),
         (fs.strokes.wave(1e-3, 1), {"epsilon": 1e4}, "epsilon = 1e+04"),
         ("treadmill", {"pe": 0, "tol": 1e-9}, "tol = 1e-09"),
