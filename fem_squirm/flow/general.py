@@ -85,7 +85,7 @@ def general_flows(case: Case, tol: float, power_tol: float) -> tuple[Flow, Flow]
             _nodes(grid := flow_grid(body, stroke, modes, 6, fineness), 6) > _NODES and fineness > 1
         ):
             fineness *= 0.95
-    products = max(case.stroke.modes * (modes > 1), SPLIT_MODES)
+    products, stalls = max(case.stroke.modes * (modes > 1), SPLIT_MODES), 0
     for attempt in count(1):
         known = gap if attempt > 1 else "to come"
         progress.report(round=attempt, unknowns=_nodes(grid, degree), estimate=known)
@@ -97,7 +97,9 @@ def general_flows(case: Case, tol: float, power_tol: float) -> tuple[Flow, Flow]
         last, gap = gap, float(gaps.max())
         fineness *= _GROWTH
         grid = flow_grid(body, stroke, modes, degree, fineness)
-        spent = abs(gap / last - 1) < 0.1 or _nodes(grid, degree) > _NODES
+        # Above round-off, one stall may be chance, on grids that miss a ripple in the outline.
+        stalls += abs(gap / last - 1) < 0.1
+        spent = stalls > (gap > 1e-7) or _nodes(grid, degree) > _NODES
         wanted = np.maximum(np.array([tol, max(tol, power_tol)]) - floor, floor / 2)
         if (gaps <= wanted).all() or spent or endless:
             break
