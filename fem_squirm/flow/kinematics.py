@@ -20,8 +20,8 @@ _OFF_AXIS = 2e-4  # the least angle from the axis, where ψ and ρ both vanish
 
 def outline(case: Case, s: np.ndarray, t: np.ndarray, absorbing: bool = False) -> np.ndarray:
     """z + iρ on the body, or on the surface that absorbs."""
-    if deformation := posed(case).stroke.deformation:
-        moving = moving_body(deformation).map
+    if case.stroke.deformation:
+        moving = moving_body(posed(case)).map
         return fourier.by_time(lambda x, when: moving.at(when).meridian.position(x), s, t)
     own, distance = shape_of(case.body).outline, case.body.surface_law.offset
     return (offset(own, distance) if absorbing and distance else own).position(s)
@@ -29,8 +29,8 @@ def outline(case: Case, s: np.ndarray, t: np.ndarray, absorbing: bool = False) -
 
 def slip(case: Case, s: np.ndarray, t: np.ndarray) -> np.ndarray:
     """The speed of the surface along itself, towards the rear, in the frame of the body."""
-    if deformation := posed(case).stroke.deformation:
-        return fourier.by_time(moving_body(deformation).slip, s, t)
+    if case.stroke.deformation:
+        return fourier.by_time(moving_body(posed(case)).slip, s, t)
     places, where = np.unique(s, return_inverse=True)
     return fourier.evaluate_each(slip_harmonics(case, places)[where], t)
 

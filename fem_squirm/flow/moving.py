@@ -22,7 +22,6 @@ from fem_squirm.geometry.moving import MovingBody, moving_body
 from fem_squirm.geometry.shapes import MappedOutline
 from fem_squirm.motion import Mobility, Motion
 from fem_squirm.physics.drives import Drive
-from fem_squirm.strokes.deformation import Deformation
 
 _WORK = 3e6  # the most that is spent: unknowns, summed over the times
 _MOST_TIMES = 256
@@ -114,17 +113,15 @@ class MovingFlow(Flow):
 
 
 @progress.task("flow")
-def moving_flows(
-    case: Case, deformation: Deformation, tol: float, power_tol: float
-) -> tuple[Flow, Flow]:
+def moving_flows(case: Case, tol: float, power_tol: float) -> tuple[Flow, Flow]:
     """Flows of two degrees and domains whose motions agree as asked, if that is affordable.
 
     The coarser is the cheaper, so it has the more times, and shows how many the finer needs.
     """
-    body, tol = moving_body(deformation), max(tol, 1e-10)
+    body, tol = moving_body(case), max(tol, 1e-10)
     errors = {
         case.stroke.flaw: case.stroke.truncation,
-        "the outlines have features too fine to map: smooth them": 4 * body.miss,
+        "the outlines have features too fine to map: smooth them, or give more digits": body.miss,
     }
     wavenumbers, amplitudes = _spectrum(body)
     shares = amplitudes**2 / (amplitudes**2).sum()

@@ -37,7 +37,7 @@ def _flows(case: Case, tol: float, power_tol: float) -> tuple[Flow, Flow]:
         return general_flows(case, tol, power_tol)
     from fem_squirm.flow.moving import moving_flows
 
-    return moving_flows(case, case.stroke.deformation, tol, power_tol)
+    return moving_flows(case, tol, power_tol)
 
 
 def mobility(body: Body, modes: int, lagrangian: bool) -> Mobility:

@@ -11,7 +11,7 @@ Only the body itself has to be exact. Elsewhere any smooth map that does not fol
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -19,12 +19,24 @@ from numpy.polynomial.chebyshev import chebvander
 from scipy.linalg import circulant
 
 from fem_squirm import fourier
+from fem_squirm.case import Case
 from fem_squirm.errors import InputError
 from fem_squirm.fields.moving import MovingMap, positions
+from fem_squirm.geometry.grading import needed
 from fem_squirm.strokes.deformation import Deformation
 
-_POINTS = (64, 128, 256, 512, 1024, 2048)  # round the outline and its mirror image
-_ACCURACY = 1e-10
+_POINTS = (
+    64,
+    96,
+    128,
+    192,
+    256,
+    384,
+    512,
+    768,
+    1024,
+    2048,
+)  # round the outline and its mirror image
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,20 +61,30 @@ class MovingBody:
         return (velocity * now.meridian.tangent(s).conj()).real + self.deformation.steady_slip(u)
 
 
+def moving_body(case: Case) -> MovingBody:
+    """The map of a posed case, with as many terms as its tolerances need."""
+    assert case.stroke.deformation is not None
+    tol = min(case.tol, case.field_tol or 1)
+    return _moving_body(case.stroke.deformation, max(10 ** np.floor(np.log10(tol / 20)), 1e-10))
+
+
 @lru_cache(maxsize=4)
-def moving_body(deformation: Deformation) -> MovingBody:
-    """The map, with as many terms as the outlines have."""
+def _moving_body(deformation: Deformation, accuracy: float) -> MovingBody:
+    speeds = np.abs(fourier.derivative(deformation.harmonics)).sum(axis=1).mean(axis=0)
+    top = max(needed(speeds / deformation.size, accuracy / 10) - 1, min(deformation.top, 6))
+    cut = float(speeds[top + 1 :].sum()) / deformation.size
+    deformation = replace(deformation, harmonics=deformation.harmonics[..., : top + 1])
     angle, last = _mean_conformal_angle(deformation), np.inf
     for count in _POINTS:
         miss = _miss(deformation, angle, count)
         # More terms would only follow the rounding in a table.
-        if miss < max(_ACCURACY, 8 * deformation.doubt) or (miss > last / 3 and miss < 1e-6):
+        if miss < max(accuracy, 8 * deformation.doubt) or (miss > 0.7 * last and miss < 1e-6):
             break
         last = miss
     for harmonics in max(deformation.top, 6) * np.array([1, 2, 4]):
         found = _map(deformation, angle, count, harmonics)
         if not _folds(found):
-            return MovingBody(deformation, found, miss, angle)
+            return MovingBody(deformation, found, miss + cut, angle)
     raise InputError(
         "the body has a neck too narrow, or a motion too violent, for a mesh to follow it: "
         "lessen the motion, or smooth the outlines"

@@ -95,7 +95,7 @@ class Deformation:
 
     def check(self) -> None:
         """Refuse a motion that is not that of a smooth body, with the time and the place."""
-        t = fourier.times(max(64, 8 * self.top))
+        t = fourier.times(int(np.clip(8 * self.top, 64, 256)))
         u = np.linspace(0, np.pi, 4 * _CHECKED + 1)
         check_outlines(self.label(u), t, self(u, t))
         poles = self(np.array([0, np.pi]), t, 1) * [[-1j], [1j]]

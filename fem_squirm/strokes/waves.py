@@ -215,9 +215,10 @@ def _displaced(
     outline: Meridian, motion: Callable, waves: float, slip: Callable | None = None
 ) -> Stroke:
     """The stroke whose point s goes to the place and height that `motion(s, t)` gives."""
-    if np.abs(outline.turns).max() > 1e-3:
+    if len(outline.turns) > 2 or np.abs(outline.turns).max() > 1e-3:
         raise InputError(
-            "`radial` moves the surface along its normal, which an edge or a tip does not have: "
+            "`radial` moves the surface along its normal, which must then turn smoothly, with no "
+            "edge, no tip and no jump in curvature such as a capsule has: "
             "use a smooth body, such as a spheroid or a smooth profile"
         )
     crowded = (1 - np.cos(np.linspace(0, np.pi, 513 + 32 * int(waves)))) / 2

@@ -70,7 +70,7 @@ def test_a_term_of_ones_own():
 @pytest.mark.parametrize(
     ("term", "cause"),
     [
-        (lambda c, v, chart: chart.volume(v), "linear in both"),
+        (lambda c, v, chart: chart.volume(c), "linear in both"),
         (lambda c, v, chart: ufl.jump(c) * ufl.jump(v) * ufl.dS, "between cells"),
     ],
 )
