@@ -158,11 +158,21 @@ def moving_flows(case: Case, tol: float, power_tol: float) -> tuple[Flow, Flow]:
         fewer = min(2 * max(needed(sizes, tol / 6), 4) - 1, times - 1)
         fine = make(instants.space, [instants(t) for t in fourier.times(fewer)])
         gaps = 1.5 * np.array(motion_gaps(coarse.motion, fine.motion, 0)) + 1e-12
-        last, gap, fineness = gap, float(gaps.max()), fineness * 1.4
+        last, gap = gap, float(gaps.max())
+        # Far from the tolerance, a higher degree gains more than smaller cells do.
+        degree, fineness = (
+            (6, fineness) if degree < 6 and gap > 30 * tol else (degree, 1.4 * fineness)
+        )
         wanted = np.maximum(np.array([tol, max(tol, power_tol)]) - floor, max(floor, unseen) / 2)
         if (gaps <= wanted).all() or gap > 0.7 * last or 2 * nodes * times > _WORK:
             break
-    errors["the mesh of the flow cannot usefully be made finer: loosen tol"] = gap
+    rough = case.stroke.truncation > gap / 100  # its ripples are then what the mesh cannot follow
+    cause = (
+        case.stroke.flaw
+        if rough
+        else "the mesh of the flow cannot usefully be made finer: loosen tol"
+    )
+    errors[cause] = errors.get(cause, 0) + gap
     errors["the motion is too abrupt for the times that can be solved: smooth it"] = unseen
     return coarse, replace(fine, errors=errors, power_only=gap - gaps[0])
 

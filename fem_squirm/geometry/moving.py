@@ -25,18 +25,9 @@ from fem_squirm.fields.moving import MovingMap, positions
 from fem_squirm.geometry.grading import needed
 from fem_squirm.strokes.deformation import Deformation
 
-_POINTS = (
-    64,
-    96,
-    128,
-    192,
-    256,
-    384,
-    512,
-    768,
-    1024,
-    2048,
-)  # round the outline and its mirror image
+# Points round the outline and its mirror image: to try in turn, and the fewest that a map has
+_POINTS = (16, 24, 32, 48, 64, 96, 128, 192, 256, 384, 512, 768, 1024, 2048)
+_FEWEST = 96
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,7 +69,9 @@ def _moving_body(deformation: Deformation, accuracy: float) -> MovingBody:
     for count in _POINTS:
         miss = _miss(deformation, angle, count)
         # More terms would only follow the rounding in a table.
-        if miss < max(accuracy, 8 * deformation.doubt) or (miss > 0.7 * last and miss < 1e-6):
+        if miss < max(accuracy, 16 * deformation.doubt) or (
+            count > _FEWEST and miss > 0.7 * last and miss < 1e-6
+        ):
             break
         last = miss
     for harmonics in max(deformation.top, 6) * np.array([1, 2, 4]):
@@ -122,16 +115,24 @@ def _mean_conformal_angle(deformation: Deformation) -> Callable[[np.ndarray], np
 
 def _miss(deformation: Deformation, angle: Callable, count: int) -> float:
     """How far the series through so many points is from the outlines between them."""
-    fine = _closed(deformation, angle(np.linspace(0, np.pi, count + 1)), fourier.times(7))
-    orders = np.fft.fftfreq(count, 1 / count)
-    terms = np.fft.fft(fine[:, ::2]) * (np.abs(orders - 1) < count // 2 - 1)
-    gaps = np.abs(np.fft.ifft(terms * np.exp(1j * np.pi * orders / count)) - fine[:, 1::2])
-    return float(np.average(gaps, weights=np.abs(fine[:, 1::2].imag))) / deformation.size
+    samples = 2 * max(count, _FEWEST)
+    fine = _closed(deformation, angle(np.linspace(0, np.pi, samples // 2 + 1)), fourier.times(7))
+    gaps = np.abs(np.fft.ifft(np.fft.fft(fine) * ~_kept(samples, count)))
+    # Sampling at `count` points folds what is left out onto what is kept, which doubles the miss.
+    return 2 * float(np.average(gaps, weights=np.abs(fine.imag))) / deformation.size
 
 
-def _map(deformation: Deformation, angle: Callable, count: int, harmonics: int) -> MovingMap:
+def _kept(count: int, points: int) -> np.ndarray:
+    """Which Fourier terms of `count` samples of an outline so many points can hold."""
+    return np.abs(np.fft.fftfreq(count, 1 / count) - 1) < points // 2 - 1
+
+
+def _map(deformation: Deformation, angle: Callable, points: int, harmonics: int) -> MovingMap:
+    """The map of the outlines' series through so many points."""
+    count = max(points, _FEWEST)
     theta = np.linspace(0, np.pi, count // 2 + 1)
     outlines = _closed(deformation, angle(theta), fourier.times(2 * harmonics + 1))
+    outlines = np.fft.ifft(np.fft.fft(outlines) * _kept(count, points))
     charges = np.array([_charge(outline) for outline in outlines])
     whole, n = fourier.times(count), np.arange(1, count // 2)
     leads = _lead(charges)
