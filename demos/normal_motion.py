@@ -7,7 +7,7 @@ search is made twice: with `radial` = 0, and with `radial` and `phase` free.
 
 Larger waves always do better, so the search has bounds. The wave may squeeze the surface to a third
 of its length, as stroke B does, and may move it by a fifth of the radius along the normal. It takes
-about ten minutes.
+about six minutes.
 
     python demos/normal_motion.py [--quick] [--out DIR]
 """
