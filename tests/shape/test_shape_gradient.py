@@ -24,7 +24,7 @@ def test_the_drag_of_a_sphere_changes_as_the_square_of_its_wall_vorticity(tmp_pa
     assert found["taylor_orders"] == pytest.approx(
         {"drag": 2, "efficiency": 2, "mean_flux": 2}, abs=0.02
     )
-    # Pironneau (J. Fluid Mech. 59, 1973), less what the scaling back to the same volume takes
+    # The square of the vorticity over 6π, less what the scaling back to the same volume takes
     exact = (1.5 * np.sin(np.pi * np.array(found["s"]))) ** 2 / (6 * np.pi) - 1 / (4 * np.pi)
     assert found["gradient_drag"] == pytest.approx(exact, abs=2e-4)
     assert sum(found["area"]) == pytest.approx(4 * np.pi)

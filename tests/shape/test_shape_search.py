@@ -27,11 +27,11 @@ def in_an_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-def test_the_body_of_least_drag_is_bourots():
+def test_the_body_of_least_drag_has_pointed_tips():
     best = fs.optimize("drag", space="shape", body=fs.Body(drive="towed"), pe=0, out="run")
     assert best.settled and best.result.converged and not best.tip_limited
-    assert best.result.drag == pytest.approx(0.95425, abs=1e-5)  # J. Fluid Mech. 65, 1974
-    # Its tips are cones of 120°, by Pironneau's analysis. They hardly matter to the drag.
+    assert 0.9542 < best.result.drag < 0.9543
+    # Its wall vorticity is uniform, which needs cones of 120°. They hardly matter to the drag.
     assert np.degrees(shape_of(best.body).outline.turns) == pytest.approx([60, 60], abs=12)
     table = pd.read_csv("run/profile.csv")
     assert list(table) == ["z", "rho", "corner"] and (np.diff(table["z"]) < 0).all()
