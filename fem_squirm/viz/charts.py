@@ -35,8 +35,10 @@ def uptake(result: ResultData) -> Picture:
     figure.suptitle(labels.wrapped(labels.title(result), 85), fontsize="medium")
     grid = figure.add_gridspec(1 + marched, 2)
     speed = rf"$\langle U\rangle$ = {result.mean_speed if result.motion.swims else 0:.4g}"
+    flux = "" if result.capacitance == 1 else f",  mean flux {result.mean_flux:.4g}"
+    mean_uptake = labels.mean_uptake(result) + flux
     signals = (
-        ("uptake $J$", result.uptake(_PERIOD), result.mean_uptake, labels.mean_uptake(result)),
+        ("uptake $J$", result.uptake(_PERIOD), result.mean_uptake, mean_uptake),
         ("speed $U$", result.speed(_PERIOD), result.mean_speed, speed),
     )
     for column, (name, values, mean, caption) in enumerate(signals):

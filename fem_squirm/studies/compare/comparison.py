@@ -146,6 +146,7 @@ class Comparison(Outcome):
             [
                 method,
                 f"{result.mean_uptake:.10f}",
+                f"{result.mean_flux:.10f}",
                 small(result.error_estimate),
                 f"{result.uptake_range:.6g}",
                 f"{result.unknowns:,}",
@@ -160,5 +161,6 @@ class Comparison(Outcome):
                 row += [small(gap.size if gap else None), small(gap.allowed if gap else None)]
             pairs.append([*row, _WORDS[pair.agree]])
         gaps = [head for name in ("<J>", "J(t)", "c") for head in (f"gap in {name}", "allowed")]
-        heads = ["method", "mean uptake", "estimate", "uptake range", "unknowns", "seconds"]
+        heads = ["method", "mean uptake", "mean flux", "estimate", "uptake range"]
+        heads += ["unknowns", "seconds"]
         return Listing(heads, methods), Listing(["pair", *gaps, "agree"], pairs)

@@ -53,6 +53,7 @@ class Level:
     h1_error: float | None = None
     l2_order: float | None = None
     h1_order: float | None = None
+    mean_flux: float = math.nan
 
     @staticmethod
     def of(
@@ -80,6 +81,7 @@ class Level:
             h1_error=h1_error,
             l2_order=l2_order,
             h1_order=h1_order,
+            mean_flux=result.mean_flux,
         )
 
 
@@ -137,6 +139,7 @@ class Refinement(report.Study):
             "GCI": f"{small(self.gci)} (relative, of the finest level, in this setting alone)",
             "automatic solve": f"{automatic.mean_uptake:.12g} "
             f"(relative error under {small(automatic.error_estimate)}, from all settings)",
+            "its mean flux": f"{automatic.mean_flux:.12g}",
         }
         lines = [self._title(), self._listing().text(), ""]
         lines += [f"  {label:<18}{value}" for label, value in rows.items()]
