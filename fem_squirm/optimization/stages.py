@@ -60,7 +60,7 @@ def rounds(
         left = (iterations if state.stage == 2 else 2 * iterations // 3) - len(state.history)
         if state.stage == 1 and (left <= 0 or _stage_over(state)):
             if left > 0 and isinstance(space, EulerianSpace) and problem.name == "feeding":
-                near = partial(_judge, problem, space, 1)
+                near = partial(_judge, problem, space, 2)
                 state = best_of_rivals(state, space, near, signed=problem.pushed)
             sensitivity = 0.0 if problem.space == "lagrangian" else state.sensitivity
             state = replace(
@@ -101,5 +101,7 @@ def _judge(problem: SearchProblem, space: StrokeFamily, stage: int, anchor: np.n
     own = forward.body.propulsion.mobility(replace(free, drift=forward.strain * free.drift))
     alpha = space.candidate(anchor).alpha
     power = float(fourier.mean_product(alpha, own.power @ alpha).sum())
-    case = forward.case(stroke, power).replace(tol=_TRANSPORT_TOL, resolution=resolution)
+    # The flow of a random start is costly to resolve off the sphere, and is soon left behind.
+    tol = _TRANSPORT_TOL * (10 if stage == 1 and problem.body.shape != "sphere" else 1)
+    case = forward.case(stroke, power).replace(tol=tol, resolution=resolution)
     return Judge(problem.objective, own, problem.pe, Feeding(case, rtol=_TRANSPORT_RTOL), power)
