@@ -104,7 +104,7 @@ def general_flows(case: Case, tol: float, power_tol: float) -> tuple[Flow, Flow]
         if (gaps <= wanted).all() or spent or endless:
             break
     # Two flows that agree far better than their mesh was made for may do so by chance.
-    errors["the mesh of the flow cannot usefully be made finer: loosen tol"] = max(gap, tol / 1000)
+    errors["the mesh of the flow cannot usefully be made finer: loosen tol"] = max(gap, tol / 30)
     errors |= {endless: np.inf} if endless else {}
     power_only = gap - gaps[0]
     return coarse, replace(fine, errors=errors, tail=tail, power_only=power_only, notes=shape.notes)
