@@ -23,6 +23,7 @@ from fem_squirm.strokes import Stroke
 from fem_squirm.strokes.stroke import power_weights
 
 _NODES = 250_000  # the most that is spent on a flow
+_WORTH_KEEPING = 60_000  # unknowns; a larger system would hold on to gigabytes
 _RESOLVED_MODES = 256
 _GROWTH = 1.4
 
@@ -73,18 +74,9 @@ def general_flows(case: Case, tol: float, power_tol: float) -> tuple[Flow, Flow]
     errors["the outline has features too fine to map: set `smoothing` or `rounding`"] = (
         sensitivity * body.miss
     )
-    # One degree more gains little at a singularity, so the finer flow then has two more.
-    step = 2 if body.singularities or (stroke and slip_singularities(body, stroke)) else 1
-    degree = 4 if tol > 1e-5 else 5 if tol > 1e-6 and step == 1 else 6
-    floor = sum(errors.values())
-    fineness, gap = (0.33 if degree == 5 else 0.4) * tol ** (-1 / (2 * degree)), np.inf
+    floor, gap = sum(errors.values()), np.inf
+    degree, step, fineness = _first_level(body, stroke, modes, tol)
     grid = flow_grid(body, stroke, modes, degree, fineness)
-    if stroke and stroke.slip and stroke.slip.carrier:  # a high degree needs fewer nodes a wave
-        degree, step, fineness = 6, 2, max(1.3, 0.55 * tol ** (-1 / 12))
-        while (
-            _nodes(grid := flow_grid(body, stroke, modes, 6, fineness), 6) > _NODES and fineness > 1
-        ):
-            fineness *= 0.95
     products, stalls = max(case.stroke.modes * (modes > 1), SPLIT_MODES), 0
     for attempt in count(1):
         known = gap if attempt > 1 else "to come"
@@ -108,6 +100,22 @@ def general_flows(case: Case, tol: float, power_tol: float) -> tuple[Flow, Flow]
     errors |= {endless: np.inf} if endless else {}
     power_only = gap - gaps[0]
     return coarse, replace(fine, errors=errors, tail=tail, power_only=power_only, notes=shape.notes)
+
+
+def _first_level(
+    body: MappedOutline, stroke: Stroke | None, modes: int, tol: float
+) -> tuple[int, int, float]:
+    """The degree of the coarser flow, how much higher that of the finer is, and the fineness."""
+    if stroke and stroke.slip and stroke.slip.carrier:  # a high degree needs fewer nodes a wave
+        fineness = max(1.3, 0.55 * tol ** (-1 / 12))
+        while _nodes(flow_grid(body, stroke, modes, 6, fineness), 6) > _NODES and fineness > 1:
+            fineness *= 0.95
+        return 6, 2, fineness
+    # One degree more gains too little at a singularity, and for ψ at a point when tol is tight.
+    if body.singularities or (stroke and slip_singularities(body, stroke)) or tol <= 1e-6:
+        degree = 4 if tol > 1e-5 else 6
+        return degree, 2, 0.4 * tol ** (-1 / (2 * degree))
+    return (4, 1, 0.4 * tol ** (-1 / 8)) if tol > 1e-5 else (5, 1, 0.33 * tol ** (-1 / 10))
 
 
 def _nodes(grid: Grid, degree: int) -> int:
@@ -242,4 +250,10 @@ def flow_grid(
     return replace(grid, s=np.append(grid.s, grid.s[-1] + 0.7))
 
 
-_stokes = lru_cache(maxsize=4)(Stokes)
+def _stokes(body: MappedOutline, grid: Grid, degree: int, modes: int) -> Stokes:
+    """Small ones are kept, since the cases of a sweep or a search often share a body."""
+    small = np.prod(grid.cells) * degree**2 < _WORTH_KEEPING
+    return (_kept if small else Stokes)(body, grid, degree, modes)
+
+
+_kept = lru_cache(maxsize=4)(Stokes)

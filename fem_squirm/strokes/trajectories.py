@@ -41,4 +41,4 @@ class Trajectories:
         signals = self.spline(np.cos(np.linspace(0, np.pi, 2049)[1:-1]))
         mu = fourier.synthesise(signals, max(2048, 16 * signals.shape[1]))
         extremes = np.arccos(np.clip([mu.min(axis=1), mu.max(axis=1)], -1, 1))
-        return float(np.degrees(np.max(extremes[0] - extremes[1]) / 2))
+        return round(float(np.degrees(np.max(extremes[0] - extremes[1]) / 2)), 10)

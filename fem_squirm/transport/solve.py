@@ -35,7 +35,7 @@ _BY_HAND = {
 def solve(case: Case, comm: MPI.Comm, adjoint: bool = False) -> ResultData:
     """The periodic state, with its error estimate."""
     start = time.perf_counter()
-    return as_result(estimated_solution(case, comm, adjoint), start, adjoint)
+    return as_result(estimated_solution(case, comm, thorough=False), start, adjoint)
 
 
 def estimated_solution(case: Case, comm: MPI.Comm, thorough: bool = True) -> Estimated:

@@ -61,7 +61,8 @@ def _refine(
     from fem_squirm.transport.solve import solve_fixed
 
     with parallel.single_threaded():
-        flow = flows(case, case.tol / 4)[1]
+        # The flow is held fixed, so its error must lie well below those that the levels reach.
+        flow = flows(case, case.tol / 50, case.tol / 4)[1]
         plan = ladder.ladder(case, automatic, len(flow.coefficients), vary, levels)
         finest = plan.levels[-1]
         try:
