@@ -46,7 +46,6 @@ def surface(result: ResultData, t: float, *_: object) -> Picture:
             axes.plot(_PLACES, values.mean(axis=1), "--", color="0.25", lw=0.9, label="mean")
             extremes = values.min(axis=1), values.max(axis=1)
             axes.fill_between(_PLACES, *extremes, color=colour, alpha=0.15, lw=0, label="range")
-            axes.legend(frameon=False, fontsize="small", ncols=3)
         seen = values[clear] if values[clear].any() else values
         low, high = min(seen.min(), 0), max(seen.max(), 0)
         if high > low:
@@ -55,6 +54,8 @@ def surface(result: ResultData, t: float, *_: object) -> Picture:
         for band in ends[0].reshape(-1, 2) if law.edges else ():
             axes.axvspan(*band, color=CAPTURE_COLOUR, alpha=0.2, lw=0)
         style(axes, "", name)
+    if len(top.lines) > 1:
+        top.legend(frameon=False, fontsize="small", ncols=3)
     bottom.set(xlabel="place $s$, from the front to the rear", xlim=(0, 1))
     return Picture(figure)
 

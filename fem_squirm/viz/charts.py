@@ -66,7 +66,7 @@ def trajectories(stroke: Stroke) -> Picture:
     """θ(t) = arccos ξ(μ0, t) for material points at equal steps of θ0, with the front on top."""
     if stroke.trajectories is None:
         raise InputError(
-            f"the stroke {stroke.name!r} is Eulerian, and has no trajectories: "
+            f"the stroke {stroke.name!r} is held as an Eulerian slip, with no trajectories: "
             "the movie shows how its surface moves"
         )
     mu0 = np.cos(np.linspace(0, np.pi, 37)[1:-1])

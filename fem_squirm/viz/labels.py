@@ -44,7 +44,8 @@ def title(result: ResultData) -> str:
     case, body = result.case, result.case.body
     moves = body.propulsion.slips and not case.stroke.still
     parts = [stroke(case.stroke.name)] if moves else []
-    shape = body.label if body.file is None else body.propulsion.label + literal(body.file.stem)
+    named = body.file is not None and body.file.stem != "body"  # as a saved result calls its mesh
+    shape = body.propulsion.label + (literal(body.file.stem) if body.file and named else body.shape)
     if case.stroke.deformation and not case.stroke.pattern:  # the outlines are their own body
         shape = body.propulsion.label + "changing shape"
     parts.append(shape + (f" of aspect {body.aspect:.3g}" if body.aspect else ""))

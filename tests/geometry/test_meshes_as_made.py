@@ -66,6 +66,7 @@ def test_groups_that_contradict_the_geometry_are_refused(tmp_path):
         shape_of(body(tmp_path, script, groups={"body": [3, 4], "far": 1}))
 
 
+@pytest.mark.validate
 def test_straight_edges_and_a_near_box_spoil_only_a_mesh_as_given(tmp_path):
     keys = {"stroke": fs.strokes.steady([0, 1]), "pe": 20, "tol": 1e-3}
     exact, mended, given = (

@@ -66,8 +66,8 @@ def test_a_lagrangian_search_sees_a_spheroid_as_the_final_solve_does():
     ("body", "strain"),
     [
         ({"drive": "held"}, 0),
-        ({"force": -0.5}, 0),
-        ({"capture": 0.3}, 0),
+        pytest.param({"force": -0.5}, 0, marks=pytest.mark.validate),
+        pytest.param({"capture": 0.3}, 0, marks=pytest.mark.validate),
         ({}, 0.5),  # whose search first arrives at the lesser optimum, near mode 2
         pytest.param({"absorbs": [0, 0.2]}, 0, marks=pytest.mark.validate),
     ],

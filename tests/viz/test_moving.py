@@ -53,6 +53,7 @@ def test_paraview_gets_a_mesh_that_moves(result, tmp_path):
         assert grid["concentration"][::37] == pytest.approx(c, abs=1e-5)
 
 
+@pytest.mark.validate
 def test_refine_measures_the_field_on_the_moving_mesh():
     def at_rest(z, rho, t):
         return radius(t) / np.hypot(z - 0.3 * np.sin(t), rho)
