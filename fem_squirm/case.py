@@ -38,7 +38,7 @@ _SHAPES = {
     "cone": ("aspect", "rounding"),
     "double-cone": ("aspect", "rounding"),
     "profile": ("profile", "smoothing", "flip", "aspect", "rounding"),
-    "mesh": ("file", "as_given", "groups"),
+    "mesh": ("file", "as_given", "groups", "flip"),
 }
 
 
@@ -72,7 +72,7 @@ class Body:
         "the scatter of a traced profile, in its own units; estimated by default, and 0 for none",
         partial(number, low=0),
     )
-    flip: bool = key("swap the front and the rear of a profile", boolean, False)
+    flip: bool = key("swap the front and the rear of a profile or a mesh", boolean, False)
     file: Path | None = key("a gmsh .msh or .geo file", mesh_file, plain=False)
     as_given: bool = key("solve on the cells of the mesh exactly as they are", boolean, False)
     groups: Mapping[str, Any] | None = key(
@@ -311,6 +311,14 @@ class Case:
     def dimensionless(self) -> Case:
         """The case that a scaled one comes to, with no trace of its units."""
         return self if self.scales is None else replace(self, physical=None)
+
+    @property
+    def body_label(self) -> str:
+        """What reports call the body under this stroke. A table of outlines is its own body."""
+        if self.stroke.deformation is None:
+            return self.body.label
+        shape = self.body.shape if self.stroke.pattern else "body"
+        return f"{self.body.propulsion.label}{shape} that changes shape"
 
     def motion_of_sphere(self) -> Motion:
         """How a sphere moves in this case, by the closed forms."""

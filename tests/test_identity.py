@@ -7,6 +7,7 @@ import pytest
 
 import fem_squirm as fs
 from fem_squirm.cli import main
+from fem_squirm.geometry.shapes import shape_of
 from fem_squirm.identity import digest
 from fem_squirm.sources import snapshot, source_files
 
@@ -75,8 +76,33 @@ def test_the_ways_in_which_a_script_names_a_file(script):
     assert b'"body-1.geo";' in snapshot(Path("a.geo"))["body.geo"]
 
 
+@pytest.mark.parametrize(
+    "include",
+    [
+        'Include Sprintf("parts/p%g.geo", 1 + 1);',
+        'n = 1; n += 1; f = Sprintf("parts/p%g.geo", n); Include StrCat(CurrentDirectory, f);',
+        'For i In {1:2}\nInclude Sprintf("parts/p%g.geo", i);\nEndFor\n',
+    ],
+)
+def test_a_computed_name_is_part_of_the_identity_and_of_a_saved_case(include):
+    for n, axial in ((1, 1.5), (2, 2), (12, 3)):
+        Path(f"parts/p{n}.geo").write_text(f"axial = {axial};\n")
+    Path("a.geo").write_text(GEO.replace("axial = 2;", include))
+    body = fs.Body(shape="mesh", file="a.geo")
+    Path("saved").mkdir()
+    for name, content in snapshot(body.file).items():
+        Path("saved", name).write_bytes(content)
+    saved = fs.Body(shape="mesh", file="saved/body.geo")
+    assert digest(saved) == digest(body)
+    for each in (body, saved):
+        assert shape_of(each).outline.extent == pytest.approx(2 * 2 ** (2 / 3), rel=1e-4)
+    Path("parts/p2.geo").write_text("axial = 2.5;\n")
+    assert digest(saved) != digest(body)
+
+
 def test_a_name_that_only_gmsh_could_work_out_is_refused():
     Path("parts/p2.geo").write_text("axial = 2;\n")
-    Path("a.geo").write_text(GEO.replace("axial = 2;", 'Include Sprintf("parts/p%g.geo", 1 + 1);'))
+    include = 'Include StrReplace("parts/pN.geo", "N", "2");'
+    Path("a.geo").write_text(GEO.replace("axial = 2;", include))
     with pytest.raises(fs.InputError, match="write the whole name"):
         fs.swim("treadmill", body=fs.Body(shape="mesh", file="a.geo"))

@@ -25,7 +25,7 @@ def run(args: argparse.Namespace) -> int:
     if args.json:
         common.print_json(summary | {"notes": notes})
     else:
-        common.say(f"Stroke {one_line(case.stroke.name)} on a {case.body.label}")
+        common.say(f"Stroke {one_line(case.stroke.name)} on a {case.body_label}")
         keys = ("mean_speed", "power", "efficiency", "drag", "capacitance", "force")
         common.print_rows((key.replace("_", " "), summary[key]) for key in keys)
         common.print_rows([("relative error", f"{motion.error_estimate:.1e}")])

@@ -147,7 +147,9 @@ class MeshDomain:
 
 def given_domain(body: Body) -> MeshDomain | None:
     """The mesh that the user has asked to solve on, if there is one."""
-    return MeshDomain(load_mesh(body.file, body.groups)) if body.as_given and body.file else None
+    if not (body.as_given and body.file):
+        return None
+    return MeshDomain(load_mesh(body.file, body.groups, body.flip))
 
 
 def domain_of(field: Field, body: Body) -> Domain:
@@ -155,4 +157,4 @@ def domain_of(field: Field, body: Body) -> Domain:
     if isinstance(field, GridField):
         return GridDomain(field.grid)
     assert isinstance(field, MeshField) and body.file is not None
-    return MeshDomain(load_mesh(body.file, body.groups))
+    return MeshDomain(load_mesh(body.file, body.groups, body.flip))

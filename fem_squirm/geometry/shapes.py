@@ -50,7 +50,9 @@ class MappedOutline:
 
 def shape_of(body: Body) -> Shape:
     """The shape of any body."""
-    return shapes.shape_of(body) if body.file is None else load_mesh(body.file, body.groups).shape
+    if body.file is None:
+        return shapes.shape_of(body)
+    return load_mesh(body.file, body.groups, body.flip).shape
 
 
 def mapped_body(body: Body) -> MappedOutline:

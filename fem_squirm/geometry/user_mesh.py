@@ -50,27 +50,29 @@ class UserMesh:
             gmsh.write(str(file))
 
 
-def load_mesh(file: Path, groups: Choice | None = None) -> UserMesh:
+def load_mesh(file: Path, groups: Choice | None = None, flip: bool = False) -> UserMesh:
     """The mesh in a `.msh` or `.geo` file. It is read again if it, or a file it reads, has changed.
 
     Args:
         groups: For any of body, axis, far and fluid, the names or numbers of its physical groups.
+        flip: Whether the front is the end with the lesser coordinate, and not the greater.
     """
     status = file.stat()
     script = file.suffix.lower() == ".geo"
     version = source_bytes(file) if script else (status.st_mtime_ns, status.st_size)
-    return _load(file, tuple((part, tuple(own)) for part, own in (groups or {}).items()), version)
+    chosen = tuple((part, tuple(own)) for part, own in (groups or {}).items())
+    return _load(file, chosen, flip, version)
 
 
 @lru_cache(maxsize=4)
-def _load(file: Path, groups: tuple, _version: object) -> UserMesh:
+def _load(file: Path, groups: tuple, flip: bool, _version: object) -> UserMesh:
     try:
-        return _understood(read_mesh_file(file), dict(groups))
+        return _understood(read_mesh_file(file), dict(groups), flip)
     except InputError as error:
         raise InputError(f"{file.name}: {error}") from None
 
 
-def _understood(file: MeshFile, groups: Choice) -> UserMesh:
+def _understood(file: MeshFile, groups: Choice, flip: bool) -> UserMesh:
     names = Names(file, groups)
     fluid = names.fluid()
     used = np.unique(np.concatenate([rows.ravel() for rows in fluid.values()]))
@@ -82,10 +84,11 @@ def _understood(file: MeshFile, groups: Choice) -> UserMesh:
     kind, cells = of_one_kind(fluid, plane @ [1, 1j])
     boundary = boundary_edges(kind, cells, plane @ [1, 1j])
     across, level = meridional(plane, boundary, names.edges("axis"))
+    along, forward = columns[1 - across], -1 if flip else 1
 
     def positions(points: np.ndarray) -> np.ndarray:
         rho = np.abs(points[:, columns[across]] - level)
-        return points[:, columns[1 - across]] + 1j * rho * (rho > 1e-11 * extent.max())
+        return forward * points[:, along] + 1j * rho * (rho > 1e-11 * extent.max())
 
     x = positions(file.points)
     x[names.edges("axis")] = x[names.edges("axis")].real
@@ -95,6 +98,10 @@ def _understood(file: MeshFile, groups: Choice) -> UserMesh:
     shape = shape_drawn_through(_along_body(parts["body"], x, curves))
     # The fit keeps the front pole where it is, which fixes the shift.
     front = x[parts["body"][[0, -1], [0, 1]]].real.max()
+    notes += (
+        f"The mesh's front is the end of the body with the {'lesser' if flip else 'greater'} "
+        f"{'xyz'[along]}, at {'xyz'[along]} = {forward * front + 0:.4g}. `flip` swaps the ends.",
+    )
     x = (x - front) / shape.size + shape.outline.position(0).real
     arrays = MeshArrays(
         np.column_stack([x.real, x.imag])[used],

@@ -30,7 +30,7 @@ def result_card(result: ResultData) -> Card:
     ]
     return Card(
         {
-            f"Stroke {stroke} on a {case.body.label}, by the {result.method} method": rows,
+            f"Stroke {stroke} on a {case.body_label}, by the {result.method} method": rows,
             "In physical units": list(result.in_words().items()),
         },
         result.notes,

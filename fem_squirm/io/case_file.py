@@ -62,7 +62,9 @@ def full_key(key: str) -> str:
     dotted = [f"{section}.{name}" for section, names in _SECTIONS.items() for name in names]
     owners = [each for each in dotted if each.partition(".")[2] == key]
     owners = [each for each in owners if each != "physical.radius"]  # `radius` is the domain's
-    return owners[0] if len(owners) == 1 else choice("key", key, [*_NUMBERS, *_SECTIONS, *dotted])
+    if len(owners) > 1:
+        raise InputError(f"`{key}` is a key of more than one section: write {' or '.join(owners)}")
+    return owners[0] if owners else choice("key", key, [*_NUMBERS, *_SECTIONS, *dotted])
 
 
 def override(mapping: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:

@@ -26,6 +26,8 @@ def write_case(case: Case, folder: Path, mesh: Snapshot | None = None) -> dict[s
     own = {name: getattr(case, name) for name in schema.sections(case)}
     sections |= {name: _plain(values) for name, values in own.items() if values is not None}
     sections["body"] |= _body_file(case.body, folder, mesh)
+    if case.stroke.deformation and not case.stroke.pattern:  # the outlines are their own body
+        del sections["body"]["shape"]
     lines = _assignments(numbers)
     if case.terms:
         lines += ["# A file cannot hold these UFL terms, so Python must give them again."]

@@ -145,4 +145,4 @@ def _shape(body: Body) -> Shape:
         return shape_of(body)
     from fem_squirm.geometry.user_mesh import load_mesh
 
-    return load_mesh(body.file, body.groups).shape
+    return load_mesh(body.file, body.groups, body.flip).shape

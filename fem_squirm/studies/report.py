@@ -86,7 +86,7 @@ def latex_table(caption: str, *listings: Listing) -> str:
 
 def describe(case: Case, peclet: bool = True) -> str:
     """`stroke B on a sphere at pe = 5`."""
-    body = case.body.label
+    body = case.body_label
     key = peclet_key(case)
     at = f" at {key} = {getattr(case, key):g}" if peclet else ""
     return f"stroke {one_line(case.stroke.name)} on a {body}{at}"

@@ -24,6 +24,7 @@ def surface(result: ResultData, t: float, *_: object) -> Picture:
     times = t + fourier.times(int(np.clip(2 * top_harmonic + 2, 24, 64)) if top_harmonic else 1)
     s, when = np.meshgrid(_PLACES, times, indexing="ij")
     fluxes, slips = result.surface_flux(s, when), kinematics.slip(case, s, when)
+    (flux_scale, flux_name), (slip_scale, slip_name) = _units(result)
     ends = np.array(
         [places_of(result._field("concentration"), np.ravel(law.bands), x) for x in times]
     )
@@ -38,8 +39,8 @@ def surface(result: ResultData, t: float, *_: object) -> Picture:
     top, bottom = figure.subplots(2, sharex=True, height_ratios=(3, 2))
     where = " at the capture surface" if law.offset else ""
     for axes, values, colour, name in (
-        (top, fluxes, COLOURS[0], rf"flux $-\partial c/\partial n${where}"),
-        (bottom, slips, COLOURS[1], "slip to the rear"),
+        (top, flux_scale * fluxes, COLOURS[0], flux_name.format(where)),
+        (bottom, slip_scale * slips, COLOURS[1], slip_name),
     ):
         axes.plot(_PLACES, values[:, 0], color=colour, label=labels.time(t))
         if np.ptp(values, axis=1).any():
@@ -58,6 +59,19 @@ def surface(result: ResultData, t: float, *_: object) -> Picture:
         top.legend(frameon=False, fontsize="small", ncols=3)
     bottom.set(xlabel="place $s$, from the front to the rear", xlim=(0, 1))
     return Picture(figure)
+
+
+def _units(result: ResultData) -> tuple[tuple[float, str], tuple[float, str]]:
+    """The factor and the label of the flux, with a gap for its place, and those of the slip."""
+    physical, slip = result.case.physical, "slip to the rear"
+    if physical is None or not result.si:
+        return (1, r"flux $-\partial c/\partial n${}"), (1, slip)
+    diffusive = physical.diffusivity.si / result.radius_si  # κ/a, so that aω = εκ/a
+    flux = 1e6 * diffusive, "clearance per area{}\n(µm/s)"
+    if result.uptake_rate:
+        unit = result.uptake_rate_unit.replace("/s", "/(m² s)")
+        flux = diffusive * physical.concentration.si, f"flux{{}}\n({unit})"
+    return flux, (1e6 * result.epsilon * diffusive, f"{slip}\n(µm/s)")
 
 
 def material_paths(result: ResultData, t: float, *_: object) -> Picture:

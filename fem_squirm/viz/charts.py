@@ -124,6 +124,8 @@ def convergence(
     With `orders`, x is logarithmic too, and each curve that has an order gets a guide of that
     slope. Without them x is linear, so that geometric convergence is a straight line.
     """
+    from matplotlib.lines import Line2D
+
     x = np.asarray(x, dtype=float)
     figure = new_figure(5.0, 3.9)
     axes = figure.add_subplot()
@@ -139,7 +141,10 @@ def convergence(
             axes.plot(ends, y[known][-1] / 2.5 * (ends / ends[1]) ** -order, "--", c=colour, lw=0.8)
     if axes.lines:
         axes.set(xscale="linear" if orders is None else "log", yscale="log")
-        axes.legend(frameon=False, fontsize="small")
+        handles = axes.get_legend_handles_labels()[0]
+        if len(axes.lines) > len(handles):
+            handles.append(Line2D([], [], ls="--", c="0.35", lw=0.8, label="slope of that order"))
+        axes.legend(handles=handles, frameon=False, fontsize="small")
         axes.set_xticks(x, [f"{value:,.0f}" if value >= 100 else f"{value:.3g}" for value in x])
         axes.set_xticks([], minor=True)
     else:

@@ -46,9 +46,10 @@ def title(result: ResultData) -> str:
     parts = [stroke(case.stroke.name)] if moves else []
     named = body.file is not None and body.file.stem != "body"  # as a saved result calls its mesh
     shape = body.propulsion.label + (literal(body.file.stem) if body.file and named else body.shape)
-    if case.stroke.deformation and not case.stroke.pattern:  # the outlines are their own body
-        shape = body.propulsion.label + "changing shape"
-    parts.append(shape + (f" of aspect {body.aspect:.3g}" if body.aspect else ""))
+    shape += f" of aspect {body.aspect:.3g}" if body.aspect else ""
+    if case.stroke.deformation:  # a table of outlines is its own body
+        shape = f"{shape} that changes shape" if case.stroke.pattern else case.body_label
+    parts.append(shape)
     settings = {"rounding": body.rounding, "force": body.force, "strain": case.strain}
     parts += [f"{name} {_number(value)}" for name, value in settings.items() if value]
     parts += body.surface_law.labels

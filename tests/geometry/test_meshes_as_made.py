@@ -61,7 +61,9 @@ def test_the_body_is_found(tmp_path, more, suffix):
 
 def test_groups_that_contradict_the_geometry_are_refused(tmp_path):
     script = BOX + GROUPS.format(1, 2, 3, 4, 5)
-    assert not shape_of(body(tmp_path, script, groups={"body": 1, "axis": 2, "far": [3, 4]})).notes
+    chosen = body(tmp_path, script, groups={"body": 1, "axis": 2, "far": [3, 4]})
+    (only,) = shape_of(chosen).notes
+    assert "front" in only
     with pytest.raises(fs.InputError, match="swapped"):
         shape_of(body(tmp_path, script, groups={"body": [3, 4], "far": 1}))
 

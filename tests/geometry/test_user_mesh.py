@@ -7,6 +7,7 @@ import pytest
 
 import fem_squirm as fs
 from fem_squirm import api
+from fem_squirm.geometry.shapes import shape_of
 
 GEO = (Path(__file__).parents[2] / "meshes" / "spheroid.geo").read_text()
 ASPECT_2 = 2.816436079  # data/cases.json: mode 1 at pe_swim = 10
@@ -142,3 +143,25 @@ def test_a_point_inside_the_body_has_no_value_even_in_the_hull_of_a_curved_cell(
     r = np.hypot(z, rho)
     assert np.isnan(result.concentration_at(0.995 * r, z / r)).all()
     assert result.concentration_at(1.002 * r, z / r) == pytest.approx(1, abs=0.02)
+
+
+def test_the_front_is_said_and_can_be_flipped(tmp_path):
+    (tmp_path / "egg.geo").write_text(
+        """
+        Point(1) = {0, 0, 0}; Point(2) = {0, 18, 0, 2}; Point(3) = {10, 0, 0, 2};
+        Point(4) = {0, -12, 0, 2}; Point(5) = {0, 90, 0, 30}; Point(6) = {0, -90, 0, 30};
+        Point(7) = {90, 0, 0, 30};
+        Ellipse(1) = {2, 1, 2, 3}; Ellipse(2) = {3, 1, 4, 4}; Line(3) = {4, 6};
+        Circle(4) = {6, 1, 7}; Circle(5) = {7, 1, 5}; Line(6) = {5, 2};
+        Curve Loop(1) = {1:6}; Plane Surface(1) = {1};
+        """
+    )
+    plain, flipped = (
+        shape_of(fs.Body(shape="mesh", file=tmp_path / "egg.geo", flip=flip))
+        for flip in (False, True)
+    )
+    assert "greater y, at y = 18" in " ".join(plain.notes)
+    assert "lesser y, at y = -12" in " ".join(flipped.notes)
+    s = np.linspace(0, 1, 9)
+    mirrored = -plain.outline.position(1 - s).conj()
+    assert flipped.outline.position(s) == pytest.approx(mirrored, abs=1e-5)

@@ -147,3 +147,8 @@ def test_a_transposed_table_is_told_so(tmp_path):
     np.savetxt(tmp_path / "a.csv", [t, 1 + np.cos(t), np.sin(t)])
     with pytest.raises(InputError, match="transposed"):
         load_case(None, stroke=tmp_path / "a.csv", pe=1)
+
+
+def test_a_key_of_two_sections_is_asked_for_with_its_section():
+    with pytest.raises(InputError, match=r"write body\.file or stroke\.file"):
+        load_case(None, stroke="treadmill", pe=1, file="egg.geo")

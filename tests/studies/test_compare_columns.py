@@ -99,6 +99,8 @@ def test_a_key_takes_the_unit_of_its_header(file):
         ("Pe,Sh,Sherwood/n5,2,2", None, "`Sh` and `Sherwood` both"),
         ("Pe\tDa\tSh/n5\t1,000\t2.1", None, "both decimal commas"),
         ("Pe,mine/n5,2", None, "--columns"),
+        ("Pe_d,Nu/n2,1.4/n6,1.9", None, r"not used \(`Pe_d`\).*--columns pe=Pe_d.*--columns Nu"),
+        ("run,t,Sh/na,0,1/na,1,2/nb,0,3", None, "differ only in"),
         ("mine,Pe/n2,5", "pe,mean_uptake", "no column 'mean_uptake'"),
         ("Pe,mine/n5,2", "Sh=yours", "no column 'yours'"),
         ("Pe,mine/n5,2", "Shh=mine", "unknown column 'Shh'"),
@@ -109,6 +111,24 @@ def test_a_key_takes_the_unit_of_its_header(file):
 def test_a_doubtful_table_is_refused(file, text, columns, message):
     with pytest.raises(fs.InputError, match=message):
         reading(file(text), columns)
+
+
+def test_rows_may_repeat_if_the_user_says_so_or_their_values_do(file):
+    assert reading(file("N,Pe,Sh/n8,5,2.2/n16,5,2.3"), "Pe,Sh")[0]["pe"] == [5, 5]
+    assert reading(file("Pe,aspect,Sh/n5,2,2.2/n5,3,2.3"), "aspect=")[0]["pe"] == [5, 5]
+    assert reading(file("cpu,Pe,Sh/n8,5,2.2/n9,5,2.2"))[0]["pe"] == [5, 5]
+
+
+def test_a_missing_peclet_number_is_looked_for_among_the_unused_columns(file):
+    with pytest.raises(fs.InputError, match="--columns pe=Pe_d"):
+        read(Source(file("Pe_d,Nu/n2,1.4"), None, {"stroke": "treadmill", "pe": 1}, False))
+
+
+def test_a_peclet_number_on_another_speed_and_another_length_is_named():
+    body = fs.Body(shape="spheroid", aspect=3)
+    table = {"Pe": [1, 4], "Sh": [1.224673, 1.636100]}  # at pe_swim = 0.5 and 2
+    outcome = fs.compare("treadmill", body=body, tol=1e-3, against=table)
+    assert outcome.mixups[0].names == ("pe_swim-for-pe", "pe-on-diameter")
 
 
 def test_each_row_is_solved_at_its_own_keys(file, capfd, tmp_path):

@@ -249,3 +249,11 @@ def test_a_steady_factor_is_not_called_a_steady_order():
     assert limit.orders[-1] > 1.2 * limit.orders[-2]
     statement = replace(study, status=limit.status).statement
     assert "steady factor" in statement and "order rises" in statement
+
+
+def test_one_order_is_not_said_to_change():
+    study = fs.refine("treadmill", pe=1, tol=1e-2, vary="mesh", levels=3)
+    study = replace(study, status="irregular")
+    assert f"one order, {study.observed_order:.2f}, where theory gives 4" in study.latex()
+    longer = replace(study, levels=(*study.levels, replace(study.levels[-1], order=3.14)))
+    assert f"orders are {study.observed_order:.2f}, 3.14" in longer.statement

@@ -58,7 +58,7 @@ def test_each_error_has_a_guide_of_its_order():
     data, guide, _ = axes.lines
     assert data.get_ydata() == pytest.approx(errors["a"][:3])
     assert np.polyfit(*np.log(guide.get_data()), 1)[0] == pytest.approx(-3)
-    assert legend(axes) == ["a: order 3.00", "b"]
+    assert legend(axes) == ["a: order 3.00", "b", "slope of that order"]
 
 
 def test_the_surface_chart_has_the_flux_and_the_slip():
@@ -68,6 +68,19 @@ def test_the_surface_chart_has_the_flux_and_the_slip():
     now, mean = slip.lines
     assert now.get_ydata() == pytest.approx(0.75 * np.sin(np.pi * now.get_xdata()))
     assert mean.get_ydata() == pytest.approx(2 * now.get_ydata())
+
+
+def test_the_surface_chart_has_the_units_of_the_case():
+    pond = fs.Physical(
+        radius="10 um", speed="100 um/s", diffusivity="1e-9 m^2/s", concentration="2 mM"
+    )
+    result = fs.solve("treadmill", physical=pond, tol=1e-3)
+    flux, slip = result.plot("surface").figure.axes
+    assert "mol/(m² s)" in flux.get_ylabel() and "µm/s" in slip.get_ylabel()
+    s, values = flux.lines[0].get_data()
+    total = 2 * np.pi**2 * 1e-10 * np.mean(values * np.sin(np.pi * s))
+    assert total == pytest.approx(result.uptake_rate, rel=1e-3, abs=0)
+    assert slip.lines[0].get_ydata().max() == pytest.approx(150, rel=1e-3)
 
 
 def test_convergence_with_no_errors_says_so():

@@ -5,6 +5,10 @@ import pytest
 import pyvista
 
 import fem_squirm as fs
+from fem_squirm.io.cards import result_card
+from fem_squirm.io.case_writer import write_case
+from fem_squirm.studies.report import describe
+from fem_squirm.viz import labels
 
 
 def radius(t):
@@ -63,3 +67,12 @@ def test_refine_measures_the_field_on_the_moving_mesh():
     assert orders == pytest.approx((4, 3, 2), abs=0.2)
     with pytest.raises(fs.InputError, match="no `modes`"):
         fs.refine(STROKE, pe=1, vary="modes")
+
+
+def test_nothing_calls_outlines_a_sphere(result, tmp_path):
+    keys = write_case(result.case, tmp_path)
+    assert "shape" not in keys["body"]
+    for words in (result_card(result).text(), labels.title(result), describe(result.case)):
+        assert "body that changes shape" in words and "sphere" not in words.splitlines()[0]
+    radial = fs.Case(fs.strokes.wave(0.1, radial=0.05), pe=1)
+    assert "on a sphere that changes shape" in describe(radial)

@@ -18,13 +18,18 @@ _NAMES = {"pe": "Pe = ε√power", "epsilon": "ε", "pe_swim": "ε times the mea
 
 def scales(result: Result, given: str) -> Iterator[Factor]:
     """Other meanings of `given`, which is one of pe, epsilon and pe_swim."""
+    yield from _halves(given)
+    yield from numbers(result, given)
+    yield from sizes(result, given, squared=given == "epsilon")
+
+
+def numbers(result: Result, given: str) -> Iterator[Factor]:
+    """The meanings of `given` that have our unit of length, and another speed."""
     motion, drive = result.motion, result.case.body.propulsion
     per_epsilon = {"pe": motion.velocity_scale, "epsilon": 1.0, "pe_swim": abs(motion.mean_speed)}
     per_epsilon = {
         key: x for key, x in per_epsilon.items() if x and (key != "pe_swim" or motion.swims)
     }
-    yield f"{given}-on-diameter", "is on the diameter, not the radius", 1 / 2
-    yield f"{given}-halved", "is half the true one, as when a radius is taken for a diameter", 2
     for key in PECLET_KEYS:
         if key in per_epsilon and given in per_epsilon:
             yield f"{key}-for-{given}", f"is {_NAMES[key]}", per_epsilon[given] / per_epsilon[key]
@@ -36,11 +41,21 @@ def scales(result: Result, given: str) -> Iterator[Factor]:
         yield "u-for-b1", "is 3/2 too small, as when U is taken for B_1 = 3U/2", 3 / 2
         if given == "pe" and drive.stays:
             yield "pe-on-held-slip", "is √(3/2) times ours, as in the Kanso lab's", sqrt(2 / 3)
-    if given == "epsilon":
-        yield "epsilon-on-diameter", "is on the square of the diameter", 1 / 4
+
+
+def sizes(result: Result, given: str, squared: bool) -> Iterator[Factor]:
+    """Those on another length. ε = ωa²/κ has it `squared`, and Pe = Ua/κ has the length itself."""
+    if squared:
+        yield f"{given}-on-diameter", "is on the square of the diameter", 1 / 4
+    else:
+        yield from _halves(given)
     for name, words, length in _lengths(result):
-        # ε = ωa²/κ has the square of the length, and Pe = Ua/κ the length itself.
-        yield f"{given}-on-{name}", f"is on {words}", length ** (-2 if given == "epsilon" else -1)
+        yield f"{given}-on-{name}", f"is on {words}", length ** (-2 if squared else -1)
+
+
+def _halves(given: str) -> Iterator[Factor]:
+    yield f"{given}-on-diameter", "is on the diameter, not the radius", 1 / 2
+    yield f"{given}-halved", "is half the true one, as when a radius is taken for a diameter", 2
 
 
 def fluxes(result: Result, quantity: str) -> Iterator[Factor]:

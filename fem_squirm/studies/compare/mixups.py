@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import combinations
 from typing import Any
 
@@ -29,7 +30,7 @@ class Mixup:
     Attributes:
         name: A short key, such as "pe-on-diameter".
         text: What the user's table does, as a clause.
-        about: What it concerns. Two mix-ups about the same thing are never combined.
+        about: What it concerns. Two about the same thing are combined only by `_speeds_and_sizes`.
         undo: Gives the table, with its cases, in our conventions.
     """
 
@@ -77,11 +78,10 @@ def explain(
                 return np.inf
         return float(np.nanmax(left))
 
-    for count in (1, 2):
+    pairs = [pair for pair in combinations(known, 2) if pair[0].about != pair[1].about]
+    for candidates in (combinations(known, 1), [*pairs, *_speeds_and_sizes(table, results)]):
         matches = []
-        for mixups in combinations(known, count):
-            if len({mixup.about for mixup in mixups}) < count:
-                continue
+        for mixups in candidates:
             try:
                 left = left_by(mixups)
             except InputError:  # the case cannot be read that way
@@ -101,10 +101,7 @@ def units(table: UserTable, ours: np.ndarray) -> np.ndarray:
 
 def _known(table: UserTable, results: Sequence[Result]) -> Iterator[Mixup]:
     """The mix-ups that could apply. There is a result for each of the table's cases."""
-    given = table.peclet_key or report.peclet_key(table.cases[0])
-    if table.peclet_key or {report.peclet_key(case) for case in table.cases} == {given}:
-        for name, text, factors in _distinct(results, lambda r: conventions.scales(r, given)):
-            yield Mixup(name, f"your {given} {text}", "scale", _rescaling(given, factors))
+    yield from _of_peclet(table, results, conventions.scales)
     if any(_may_be_blakes(case) for case in table.cases):
         text = "your amplitudes are Blake's B_n, where the case needs alpha_n = 2 B_n/(2n + 1)"
         yield Mixup("blake-amplitudes", text, "stroke", lambda own: _changed(own, _from_blakes))
@@ -125,6 +122,23 @@ def _known(table: UserTable, results: Sequence[Result]) -> Iterator[Mixup]:
         yield _values("gain", "your uptake is the gain, J - 1", ones, 1)
     if "t" in table.points and any(case.stroke.harmonics for case in table.cases):
         yield from _times(table.rows(np.flatnonzero(table.which == 0)), results[0])
+
+
+def _of_peclet(
+    table: UserTable, results: Sequence[Result], listed: Callable[..., Iterator[Factor]]
+) -> Iterator[Mixup]:
+    """The mix-ups that `listed(result, given)` has for the table's Péclet number."""
+    given = table.peclet_key or report.peclet_key(table.cases[0])
+    if table.peclet_key or {report.peclet_key(case) for case in table.cases} == {given}:
+        for name, text, factors in _distinct(results, lambda result: listed(result, given)):
+            yield Mixup(name, f"your {given} {text}", "scale", _rescaling(given, factors))
+
+
+def _speeds_and_sizes(table: UserTable, results: Sequence[Result]) -> Iterator[tuple[Mixup, Mixup]]:
+    """A Péclet number on another speed, and on another length as well."""
+    for number in _of_peclet(table, results, conventions.numbers):
+        sizes = partial(conventions.sizes, squared=number.name.startswith("epsilon-for"))
+        yield from ((number, size) for size in _of_peclet(table, results, sizes))
 
 
 def _distinct(

@@ -1,15 +1,16 @@
 """From a user's file or data frame to a `UserTable`, with a case for each of its rows."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain, islice
+from shlex import quote
 from typing import Any
 
 import numpy as np
 
 from fem_squirm import api
 from fem_squirm.case import PECLET_KEYS, SCALE_KEYS, Case
-from fem_squirm.columns import name_of, unit_of, unused
+from fem_squirm.columns import is_blank, name_of, unit_of, unused
 from fem_squirm.errors import InputError
 from fem_squirm.io import cells, settings
 from fem_squirm.io.sheets import Sheet, is_file, read_sheet
@@ -76,7 +77,8 @@ def read(source: Source) -> tuple[UserTable, list[str]]:
         )
         if "theta" in points and unit_of(theirs["theta"]).lower().startswith(("deg", "°")):
             found, theirs = found.moved("theta", np.pi / 180), theirs | {"theta": ""}
-        _check(found, source.has_peclet)
+        spare = [c for c in sheet.header or () if not is_blank(c) and c not in theirs.values()]
+        _check(found, source.has_peclet, spare)
     except InputError as error:
         raise InputError(f"{sheet.name}: {error}") from None
     notes += [
@@ -106,7 +108,18 @@ def _by_names(
     layout = Layout((*scale, *(n for n in names if n in COORDINATES), quantity), None, _MOST_ROWS)
     ours = {index: name for name, index in names.items()}
     renamed = [ours.get(index, "") for index in range(len(header))]
-    table = table_of(replace(sheet, header=renamed, rows=chain(head, sheet.rows)), layout)
+    spare = [
+        index
+        for index, cell in enumerate(header)
+        if index not in ours and not (is_blank(cell) and any(header))
+    ]
+    lines: Iterator[Any] = chain(head, sheet.rows)
+    if spare and not choice.listed:
+        dropped = [i for i in spare if i not in found and headers.meaning(header[i])]
+        dropped = [i for i in dropped if headers.meaning(header[i]) not in VALUES]
+        places = [index for index in ours if index != names[quantity]]
+        lines = _told_apart(lines, header, places, names[quantity], spare, dropped, sheet.name)
+    table = table_of(replace(sheet, header=renamed, rows=lines), layout)
     theirs = {name: header[index] or f"column {index + 1}" for name, index in names.items()}
     read_as = [
         f"`{own}` as {name}"
@@ -115,6 +128,42 @@ def _by_names(
     ]
     notes = [f"The table was read with {', '.join(read_as)}."] if read_as else []
     return table, theirs, [*notes, *unused(c for i, c in enumerate(header) if i not in ours)]
+
+
+def _told_apart(
+    lines: Iterable[tuple[Any, list[str]]],
+    header: list[str],
+    places: list[int],
+    value: int,
+    spare: list[int],
+    dropped: list[int],
+    name: str,
+) -> Iterator[tuple[Any, list[str]]]:
+    """The same lines, unless two have different values and only an unused column says why.
+
+    The arguments number the columns: those that place a row, that of its value, those that are
+    unused, and those of them that the user left out on purpose.
+    """
+    seen: dict[tuple[str, ...], list[str]] = {}
+    words = [cell or str(index + 1) for index, cell in enumerate(header)]
+    for line, row in lines:
+        own = row + [""] * (len(header) - len(row))
+        first = seen.setdefault(tuple(own[index] for index in (*places, *dropped)), own)
+        if first[value] != own[value]:
+            apart = [words[i] for i in spare if first[i] != own[i]]
+            if apart := [word for word in apart if headers.meaning(word) not in VALUES]:
+                used = ",".join(words[index] for index in (*places, value))
+                raise InputError(
+                    f"{name}: some rows differ only in a column that is not used "
+                    f"({_quoted(apart)}), so they would all be judged against one value. Say what "
+                    f"it is, as in --columns {quote(f'pe={apart[0]}')}, or if it changes nothing "
+                    f"in the problem, choose the others with --columns {quote(used)}"
+                )
+        yield line, row
+
+
+def _quoted(words: Sequence[str]) -> str:
+    return ", ".join(f"`{word}`" for word in words)[:200]
 
 
 def _by_order(
@@ -235,7 +284,7 @@ def _layouts(has_peclet: bool) -> list[Layout]:
     ]
 
 
-def _check(table: UserTable, has_peclet: bool) -> None:
+def _check(table: UserTable, has_peclet: bool, spare: list[str]) -> None:
     points, key = table.points, table.peclet_key
     if table.is_mean and len(table.values) > _MOST_SOLVES:
         raise InputError(
@@ -248,7 +297,15 @@ def _check(table: UserTable, has_peclet: bool) -> None:
     scales = [own for name, own in table.settings.items() if name.partition(".")[0] in SCALE_KEYS]
     if not has_peclet and not any(None not in own.tolist() for own in scales):
         columns = ", ".join([*points, table.quantity])
-        raise InputError(f"a table of `{columns}` needs the case's pe, epsilon or pe_swim")
+        remedy = "give --pe"
+        if spare:
+            remedy += (
+                f", or if it is in a column that was not used ({_quoted(spare)}), say so, as in "
+                f"--columns {quote(f'pe={spare[0]}')}"
+            )
+        raise InputError(
+            f"a table of `{columns}` needs the case's pe, epsilon or pe_swim: {remedy}"
+        )
     if table.quantity != "c":
         return
     if "t" not in points and any(case.stroke.harmonics for case in table.cases):

@@ -20,6 +20,15 @@ GEOMETRIC = (
     "factor. That is geometric convergence, under which the order rises from level to level."
 )
 """What "asymptotic" means where the setting grows by equal steps, and not by equal factors."""
+ONE_ORDER = (
+    "The levels are not known to be in the asymptotic range: they give one order, {orders}, where "
+    "theory gives {theory:g}. It takes another level to tell whether the rate is steady."
+)
+UNEVEN_ORDERS = (
+    "The levels are not in the asymptotic range: their orders are {orders}, where theory gives "
+    "{theory:g}. The index allows for that with a larger safety factor."
+)
+"""What "irregular" means where theory gives an order: with three levels, and with more."""
 STATEMENTS = {
     "asymptotic": "The levels are in the asymptotic range: the error falls at a steady rate.",
     "unconfirmed": "The levels are not known to be in the asymptotic range: "

@@ -12,7 +12,7 @@ from fem_squirm.result import Result
 from fem_squirm.result_data import ResultData
 from fem_squirm.studies import report
 from fem_squirm.studies.refine.ladder import SETTINGS
-from fem_squirm.studies.refine.richardson import GEOMETRIC, STATEMENTS
+from fem_squirm.studies.refine.richardson import GEOMETRIC, ONE_ORDER, STATEMENTS, UNEVEN_ORDERS
 from fem_squirm.studies.report import Listing, plain, small
 from fem_squirm.viz import Picture, charts
 
@@ -165,6 +165,10 @@ class Refinement(report.Study):
             first, second, third = (level.setting for level in self.levels[-3:])
             if third - second == second - first:
                 return GEOMETRIC
+        if self.status == "irregular" and self.formal_order:
+            orders = [f"{level.order:.2f}" for level in self.levels if level.order is not None]
+            form = ONE_ORDER if len(orders) == 1 else UNEVEN_ORDERS
+            return form.format(orders=", ".join(orders), theory=self.formal_order)
         return STATEMENTS[self.status]
 
     @property
