@@ -118,7 +118,7 @@ def _by_names(
         dropped = [i for i in spare if i not in found and headers.meaning(header[i])]
         dropped = [i for i in dropped if headers.meaning(header[i]) not in VALUES]
         places = [index for index in ours if index != names[quantity]]
-        lines = _told_apart(lines, header, places, names[quantity], spare, dropped, sheet.name)
+        lines = _told_apart(lines, header, places, names[quantity], spare, dropped)
     table = table_of(replace(sheet, header=renamed, rows=lines), layout)
     theirs = {name: header[index] or f"column {index + 1}" for name, index in names.items()}
     read_as = [
@@ -137,7 +137,6 @@ def _told_apart(
     value: int,
     spare: list[int],
     dropped: list[int],
-    name: str,
 ) -> Iterator[tuple[Any, list[str]]]:
     """The same lines, unless two have different values and only an unused column says why.
 
@@ -154,7 +153,7 @@ def _told_apart(
             if apart := [word for word in apart if headers.meaning(word) not in VALUES]:
                 used = ",".join(words[index] for index in (*places, value))
                 raise InputError(
-                    f"{name}: some rows differ only in a column that is not used "
+                    "some rows differ only in a column that is not used "
                     f"({_quoted(apart)}), so they would all be judged against one value. Say what "
                     f"it is, as in --columns {quote(f'pe={apart[0]}')}, or if it changes nothing "
                     f"in the problem, choose the others with --columns {quote(used)}"
