@@ -7,6 +7,7 @@ paper's. The page is rewritten after each demo, and one that fails does not stop
 """
 
 import importlib
+import re
 import traceback
 from html import escape
 from pathlib import Path
@@ -72,7 +73,8 @@ def section(docstring: str, numbers: dict) -> list[str]:
     """A demo's own words, without its command, and then its tables and figures."""
     title, *paragraphs = docstring.strip().split("\n\n")
     parts = [tag("h2", title.rstrip("."))]
-    parts += [tag("p", text) for text in paragraphs if not text.startswith(" ")]
+    prose = (tag("p", text) for text in paragraphs if not text.startswith(" "))
+    parts += [re.sub("`([^`]+)`", r"<code>\1</code>", text) for text in prose]
     if not numbers.get("converged", True):
         parts.append(warning("Some of these solves did not meet their tolerance."))
     parts += map(html_table, numbers["tables"])
