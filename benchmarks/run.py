@@ -9,6 +9,7 @@ since the speed of a machine drifts, and each time is the least of several.
 """
 
 import argparse
+import compileall
 import json
 import math
 import os
@@ -97,6 +98,7 @@ class Bench:
         SCRATCH.mkdir(parents=True, exist_ok=True)
         threads = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
         settings = {"cwd": SCRATCH, "env": os.environ | threads | {"PYTHONPATH": str(tree)}}
+        compileall.compile_dir(tree / "fem_squirm", quiet=1)  # as pip does, and for rivals alike
         start = time.perf_counter()
         try:
             done = subprocess.run(

@@ -1,6 +1,7 @@
 """The values in data/cases.json, from a Legendre–Chebyshev–Fourier code that is not ours."""
 
 import json
+from decimal import Decimal
 from pathlib import Path
 
 import pytest
@@ -58,4 +59,6 @@ def test_other_bodies_and_lives_are_inside_their_estimates(name, tol):
     assert result.error_estimate <= tol
     allowed = result.error_estimate + entry["uncertainty"]
     for key, value in entry["expect"].items():
-        assert getattr(result, key) == pytest.approx(value, rel=allowed, abs=1e-12), key
+        digits = Decimal(repr(value)).as_tuple()  # a few values are given to six digits only
+        rounding = 10.0**digits.exponent / 2 * (len(digits.digits) > 5)
+        assert abs(getattr(result, key) - value) <= allowed * abs(value) + rounding + 1e-12, key
