@@ -24,6 +24,8 @@ DATA = Path(__file__).resolve().parents[1] / "tests" / "data"
 
 def make_stroke(given: str | dict) -> fs.strokes.Stroke:
     match given:
+        case "optimal-slip":
+            return fs.strokes.optimal_slip()
         case {"wave": keys}:
             return fs.strokes.wave(**keys)
         case {"harmonics": rows}:
