@@ -83,7 +83,7 @@ def test_against_an_exact_solution_the_finest_level_has_an_error_too():
     assert (study.l2_order, study.h1_order) == pytest.approx((3, 2), abs=0.05)
     assert study.levels[-1].l2_error > 0 and not study.notes
     axes = study.plot().figure.axes[0]
-    assert axes.get_xscale() == "log" and len(axes.get_legend().get_texts()) == 3
+    assert axes.get_xscale() == "log" and len(axes.get_legend().get_texts()) == 4  # and the dashes
 
 
 def test_a_healthy_study_in_degree_converges_and_is_drawn_on_semi_log_axes():
