@@ -26,6 +26,7 @@ _NODES = 250_000  # the most that is spent on a flow
 _WORTH_KEEPING = 60_000  # unknowns; a larger system would hold on to gigabytes
 _RESOLVED_MODES = 256
 _GROWTH = 1.4
+FINEST_MESH = "the mesh of the flow cannot usefully be made finer: loosen tol"
 
 
 class StokesFlows:
@@ -80,7 +81,7 @@ def general_flows(case: Case, tol: float, power_tol: float) -> tuple[Flow, Flow]
     products, stalls = max(case.stroke.modes * (modes > 1), SPLIT_MODES), 0
     for attempt in count(1):
         known = gap if attempt > 1 else "to come"
-        progress.report(round=attempt, unknowns=_nodes(grid, degree), estimate=known)
+        progress.report(round=attempt, unknowns=flow_nodes(grid, degree), estimate=known)
         coarse, fine = (
             _flow(_stokes(body, level, p, products), case, harmonics)
             for level, p in ((replace(grid, s=grid.s[:-1]), degree), (grid, degree + step))
@@ -91,12 +92,12 @@ def general_flows(case: Case, tol: float, power_tol: float) -> tuple[Flow, Flow]
         grid = flow_grid(body, stroke, modes, degree, fineness)
         # Above round-off, one stall may be chance, on grids that miss a ripple in the outline.
         stalls += abs(gap / last - 1) < 0.1
-        spent = stalls > (gap > 1e-7) or _nodes(grid, degree) > _NODES
+        spent = stalls > (gap > 1e-7) or flow_nodes(grid, degree) > _NODES
         wanted = np.maximum(np.array([tol, max(tol, power_tol)]) - floor, floor / 2)
         if (gaps <= wanted).all() or spent or endless:
             break
     # Two flows that agree far better than their mesh was made for may do so by chance.
-    errors["the mesh of the flow cannot usefully be made finer: loosen tol"] = max(gap, tol / 30)
+    errors[FINEST_MESH] = max(gap, tol / 30)
     errors |= {endless: np.inf} if endless else {}
     power_only = gap - gaps[0]
     return coarse, replace(fine, errors=errors, tail=tail, power_only=power_only, notes=shape.notes)
@@ -108,7 +109,7 @@ def _first_level(
     """The degree of the coarser flow, how much higher that of the finer is, and the fineness."""
     if stroke and stroke.slip and stroke.slip.carrier:  # a high degree needs fewer nodes a wave
         fineness = max(1.3, 0.55 * tol ** (-1 / 12))
-        while _nodes(flow_grid(body, stroke, modes, 6, fineness), 6) > _NODES and fineness > 1:
+        while flow_nodes(flow_grid(body, stroke, modes, 6, fineness), 6) > _NODES and fineness > 1:
             fineness *= 0.95
         return 6, 2, fineness
     # One degree more gains too little at a singularity, and for ψ at a point when tol is tight.
@@ -118,7 +119,7 @@ def _first_level(
     return (4, 1, 0.4 * tol ** (-1 / 8)) if tol > 1e-5 else (5, 1, 0.33 * tol ** (-1 / 10))
 
 
-def _nodes(grid: Grid, degree: int) -> int:
+def flow_nodes(grid: Grid, degree: int) -> int:
     """The unknowns of the finer flow."""
     return int(np.prod(grid.cells)) * (degree + 2) ** 2
 

@@ -15,7 +15,7 @@ from fem_squirm.elements.structured import GridSpace
 from fem_squirm.errors import InputError
 from fem_squirm.fields.moving import MovingMap, positions
 from fem_squirm.flow.flow import BasicFlows, Flow, Sites
-from fem_squirm.flow.general import flow_grid, motion_gaps
+from fem_squirm.flow.general import FINEST_MESH, flow_grid, flow_nodes, motion_gaps
 from fem_squirm.flow.instant import Instant, Instants, source_stream
 from fem_squirm.geometry.grading import needed
 from fem_squirm.geometry.moving import MovingBody, moving_body
@@ -133,7 +133,7 @@ def moving_flows(case: Case, tol: float, power_tol: float) -> tuple[Flow, Flow]:
     for attempt in count(1):
         grid = flow_grid(mapped, None, modes, degree, fineness)
         report = partial(progress.report, round=attempt, estimate=gap if attempt > 1 else "to come")
-        nodes = int(np.prod(grid.cells)) * (degree + 2) ** 2
+        nodes = flow_nodes(grid, degree)
         report(unknowns=nodes * times)
         if nodes * times > 3 * _WORK:
             raise InputError(
@@ -167,11 +167,7 @@ def moving_flows(case: Case, tol: float, power_tol: float) -> tuple[Flow, Flow]:
         if (gaps <= wanted).all() or gap > 0.7 * last or 2 * nodes * times > _WORK:
             break
     rough = case.stroke.truncation > gap / 100  # its ripples are then what the mesh cannot follow
-    cause = (
-        case.stroke.flaw
-        if rough
-        else "the mesh of the flow cannot usefully be made finer: loosen tol"
-    )
+    cause = case.stroke.flaw if rough else FINEST_MESH
     errors[cause] = errors.get(cause, 0) + gap
     errors["the motion is too abrupt for the times that can be solved: smooth it"] = unseen
     return coarse, replace(fine, errors=errors, power_only=gap - gaps[0])
